@@ -1,0 +1,1 @@
+"""Bundled geoids, samples, icons and fonts."""

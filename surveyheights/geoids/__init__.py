@@ -1,0 +1,1 @@
+"""Geoid models: grids, their file formats and the catalogue of known models."""

@@ -1,0 +1,1 @@
+"""Network adjustment: one sparse engine, with height and 3D networks on top."""

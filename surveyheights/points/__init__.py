@@ -1,0 +1,1 @@
+"""Marks and points: tables, columns, angles and coordinate systems."""

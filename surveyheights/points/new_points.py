@@ -1,0 +1,44 @@
+"""Points to transform. They are held by column, because there may be millions."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ..arrays import FloatArray, TextArray
+from ..files import SourceFile
+from .systems import CoordinateSystem
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Every row that was read, good or bad, in order."""
+
+    cells: "pl.DataFrame"
+    """The input's cells as text, unchanged: one String column for each heading, never null."""
+    headings: tuple[str, ...]
+    roles: tuple[str | None, ...]
+    """What each column was taken for, such as "name" or "easting"."""
+    system: CoordinateSystem
+    x: FloatArray
+    y: FloatArray
+    height: FloatArray
+    """Ellipsoidal, or levelled if `is_levelled`."""
+    problems: TextArray
+    """Why a row cannot have a height; "" for a good row."""
+    sd: FloatArray | None = None
+    geoid_height: FloatArray | None = None
+    is_levelled: bool = False
+    source: SourceFile | None = None
+    notes: tuple[str, ...] = ()
+    """Sentences on what was assumed or noticed in reading; they join the job's warnings."""
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def name(self, row: int) -> str:
+        """The point's name, or its row number from 1 if the file has no names."""
+        if "name" not in self.roles:
+            return str(row + 1)
+        return str(self.cells[row, self.roles.index("name")])

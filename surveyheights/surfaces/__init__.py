@@ -1,0 +1,1 @@
+"""Correction surfaces: fitting, validation and comparison."""

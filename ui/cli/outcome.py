@@ -1,0 +1,51 @@
+"""What a subcommand hands back, and how that is set out on a terminal."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from surveyheights.reports.document import Table
+
+DONE = 0
+REFUSED = 2
+SOME_POINTS_BLANK = 3
+
+
+@dataclass(frozen=True)
+class Outcome:
+    summary: Sequence[str | Table]
+    """Lines and tables for a person to read."""
+    data: Mapping[str, Any] = field(default_factory=dict)
+    """The keys for --json. NaN becomes null, and `warnings` is added."""
+    warnings: Sequence[str] = ()
+    status: int = DONE
+
+    def as_json(self) -> str:
+        return json.dumps(_plain({**self.data, "warnings": self.warnings}), allow_nan=False)
+
+    def as_text(self) -> str:
+        return "\n".join(part if isinstance(part, str) else _aligned(part) for part in self.summary)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _aligned(table: Table) -> str:
+    columns = []
+    for column in table.columns:
+        cells = [column.heading, *(column.text(row) for row in range(len(table)))]
+        width = max(map(len, cells))
+        pad = str.ljust if column.decimals is None else str.rjust
+        columns.append([pad(cell, width) for cell in cells])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))

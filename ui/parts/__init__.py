@@ -1,0 +1,1 @@
+"""Widgets that the steps and the tools share."""

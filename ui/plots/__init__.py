@@ -1,0 +1,1 @@
+"""Maps and charts, drawn on screen and on paper alike."""

@@ -1,0 +1,1 @@
+"""Reports to preview, printer and PDF."""
