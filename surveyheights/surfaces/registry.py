@@ -1,0 +1,107 @@
+"""Every kind of surface, in order of simplicity. A new one needs a module and an entry here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from ..errors import RefusedError
+from ..phrases import counted
+from .fitted import FittedSurface, Samples
+from .line import LineSurface
+from .outline import CORRIDOR, SAME_PLACE, elongation, principal_axis
+from .polynomial import complete_powers, fit_polynomial, is_determined
+
+Objection = Callable[[Samples], str | None]
+"""What a surface needs of the marks' positions and lacks, as the rest of a sentence."""
+
+
+def _any_positions(samples: Samples) -> str | None:
+    return None
+
+
+def _needs_length(samples: Samples) -> str | None:
+    if principal_axis(samples.easting, samples.northing).length > SAME_PLACE:
+        return None
+    return "marks at different places; these are all at one"
+
+
+def _needs_area(samples: Samples) -> str | None:
+    if principal_axis(samples.easting, samples.northing).spans_an_area:
+        return None
+    return _needs_length(samples) or "marks spread over an area; these are in a line"
+
+
+def _needs_spread(samples: Samples, order: int) -> str | None:
+    if lack := _needs_area(samples):
+        return lack
+    if order == 1 or is_determined(samples, order):
+        return None
+    return "marks spread more evenly; these lie on one curve, or in too few rows or clusters"
+
+
+@dataclass(frozen=True)
+class SurfaceKind:
+    """A way to fit a surface, and when it may be used."""
+
+    key: str
+    label: str
+    """In lower case, for use in a sentence."""
+    description: str
+    fitter: Callable[[Samples], FittedSurface]
+    fewest_marks: int
+    objection: Objection = _any_positions
+    most_marks: int | None = None
+    recommendable: bool = True
+    corridors_only: bool = False
+    plural: bool = False
+    """Whether the label takes a plural verb."""
+
+    def why_not(self, samples: Samples) -> str | None:
+        """Why these marks cannot be fitted, with no full stop; None if they can."""
+        count, ending = len(samples), "" if self.plural else "s"
+        there = f"there {'is' if count == 1 else 'are'} {f'{count:,}' if count else 'none'}"
+        if count < self.fewest_marks:
+            return f"{self.label} need{ending} {counted(self.fewest_marks, 'mark')}; {there}"
+        if self.most_marks is not None and count > self.most_marks:
+            return f"{self.label} take{ending} at most {self.most_marks:,} marks; {there}"
+        lack = self.objection(samples)
+        return None if lack is None else f"{self.label} need{ending} {lack}"
+
+    def is_ranked(self, samples: Samples) -> bool:
+        """Whether the surface belongs in a comparison of models, if it can be fitted."""
+        return not self.corridors_only or elongation(samples.easting, samples.northing) >= CORRIDOR
+
+    def fit(self, samples: Samples) -> FittedSurface:
+        if reason := self.why_not(samples):
+            raise RefusedError(f"{reason}.")
+        return self.fitter(samples)
+
+
+def _polynomial(order: int, label: str, description: str) -> SurfaceKind:
+    return SurfaceKind(
+        f"order{order}",
+        label,
+        description,
+        partial(fit_polynomial, order=order),
+        fewest_marks=len(complete_powers(order)),
+        objection=partial(_needs_spread, order=order) if order else _any_positions,
+    )
+
+
+_KINDS = (
+    _polynomial(0, "constant", "One shift for the whole job: for a small site, or on a geoid."),
+    SurfaceKind(
+        "line",
+        "line",
+        "A steady grade along a road or pipeline, and level across it.",
+        LineSurface,
+        fewest_marks=2,
+        objection=_needs_length,
+        corridors_only=True,
+    ),
+    _polynomial(1, "plane", "A shift and a tilt: the inclined plane of a site calibration."),
+    _polynomial(2, "second order", "A tilt and one gentle curve, such as a dome or a saddle."),
+    _polynomial(3, "third order", "Follows a ridge and a hollow; needs many well-spread marks."),
+    _polynomial(4, "fourth order", "Bends freely, and can swing widely between and beyond marks."),
+)
+SURFACES: dict[str, SurfaceKind] = {kind.key: kind for kind in _KINDS}
