@@ -29,6 +29,10 @@ class GeoidInfo:
     """How N is found, for the report: for example "bicubic interpolation"."""
     accuracy: float | None = None
     """Stated accuracy in metres, taken as one standard deviation."""
+    uncertainty_source: SourceFile | None = None
+    """The file of its uncertainty grid, which may be its own; None if it has no such grid."""
+    notes: tuple[str, ...] = ()
+    """What was noticed in opening it; `check_datum` passes these on as warnings."""
 
     @property
     def gives_ahd(self) -> bool:

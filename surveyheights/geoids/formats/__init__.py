@@ -1,0 +1,1 @@
+"""One module for each kind of grid file, with its reader and, if it has one, its writer."""

@@ -1,0 +1,137 @@
+"""GeoTIFF, as PROJ and QField use it."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import RefusedError
+from ..checksums import WatchedFile
+from ..grid import GeoidGrid, Layer
+from .raster import GDAL_SETTINGS, Dataset, RasterGrid, inspected
+from .values import GridFile, GridLabels, damaged
+
+_GEOID_TYPE = "VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL"
+_NO_DATA = -32768.0
+_WGS84 = 4326
+_LARGEST_BLOCK = 250_000_000
+_MOST_BLOCKS = 1_000_000
+_METRES_IN = {
+    **dict.fromkeys(("", "m", "metre", "metres", "meter", "meters"), 1.0),
+    **dict.fromkeys(("cm", "centimetre"), 0.01),
+    **dict.fromkeys(("mm", "millimetre"), 0.001),
+    **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
+    "us survey foot": 1200 / 3937,
+}
+_BAND_NAMES = {
+    Layer.SEPARATION: r"geoid[_ ](undulation|height)|separation|n",
+    Layer.XI: r"xi|ξ",
+    Layer.ETA: r"eta|η",
+    Layer.UNCERTAINTY: r".*(uncertainty|accuracy)|sigma|sd",
+}
+
+
+def read(file: WatchedFile) -> GridFile:
+    with inspected(file.path, "GTiff") as dataset:
+        tags = dataset.tags()
+        _refuse_other_kinds(dataset, tags.get("TYPE", _GEOID_TYPE))
+        bands = _bands(dataset)
+        units = {
+            layer: _metres_in(dataset.units[band - 1])
+            for layer, band in bands.items()
+            if layer in (Layer.SEPARATION, Layer.UNCERTAINTY)
+        }
+        grid = RasterGrid(file, dataset, bands, units)
+        _refuse_missing_blocks(dataset, file.path.stat().st_size, [*bands.values()])
+    return GridFile(grid, tags.get("TIFFTAG_IMAGEDESCRIPTION", ""))
+
+
+def write(grid: GeoidGrid, path: Path, labels: GridLabels) -> None:
+    import rasterio
+    from rasterio.io import MemoryFile
+
+    lattice = grid.lattice
+    across, down = lattice.longitude_step, lattice.latitude_step
+    corner = rasterio.Affine(
+        across, 0, lattice.west - across / 2, 0, -down, lattice.north + down / 2
+    )
+    nodes = np.nan_to_num(grid.values[::-1].astype(np.float32), copy=False, nan=_NO_DATA)
+    # GDAL does not report a disk that fills as it closes a file; Python does.
+    with rasterio.Env(**GDAL_SETTINGS), MemoryFile() as memory:
+        with memory.open(
+            driver="GTiff",
+            width=lattice.columns,
+            height=lattice.rows,
+            count=1,
+            dtype="float32",
+            crs=f"EPSG:{labels.epsg or _WGS84}",
+            transform=corner,
+            nodata=_NO_DATA,
+            compress="deflate",
+            predictor=3,
+            tiled=min(nodes.shape) > 256,
+        ) as dataset:
+            dataset.update_tags(
+                AREA_OR_POINT="Point",
+                TYPE=_GEOID_TYPE,
+                TIFFTAG_IMAGEDESCRIPTION=labels.description,
+                TIFFTAG_SOFTWARE="SurveyHeights",
+            )
+            dataset.set_band_description(1, "geoid_undulation")
+            dataset.set_band_unit(1, "metre")
+            dataset.write(nodes, 1)
+        path.write_bytes(memory.getbuffer())
+
+
+def _refuse_other_kinds(dataset: Dataset, kind: str) -> None:
+    if kind != _GEOID_TYPE:
+        words = kind[:60].lower().replace("_", " ")
+        raise RefusedError(f'this is not a geoid: its tags call it a grid of "{words}".')
+    if dataset.subdatasets:
+        raise RefusedError("the file holds several grids. Only a single grid can be used.")
+    if not dataset.dtypes[0].startswith(("float", "int16", "int32", "uint16", "uint32")):
+        raise RefusedError("this is a picture, not a geoid grid.")
+    if np.dtype(dataset.dtypes[0]).kind != "f" and dataset.scales[0] == 1 and not dataset.units[0]:
+        raise RefusedError(
+            "the grid holds whole numbers with no scale, as a terrain model does. It is no geoid."
+        )
+
+
+def _bands(dataset: Dataset) -> dict[Layer, int]:
+    bands = {
+        layer: band
+        for band, name in enumerate(dataset.descriptions, 1)
+        for layer, pattern in _BAND_NAMES.items()
+        if re.fullmatch(pattern, name or "", re.IGNORECASE)
+    }
+    if dataset.count == 1:
+        return {Layer.SEPARATION: 1}
+    if Layer.SEPARATION not in bands:
+        raise RefusedError(
+            f"the file has {dataset.count} bands, and none is named geoid_undulation, "
+            "so it is not known which holds the geoid."
+        )
+    return bands
+
+
+def _metres_in(unit: str | None) -> float:
+    size = _METRES_IN.get((unit or "").strip().lower())
+    if size is None:
+        raise RefusedError(f'this is not a geoid: its values are in "{unit}", not in metres.')
+    return size
+
+
+def _refuse_missing_blocks(dataset: Dataset, size: int, bands: list[int]) -> None:
+    """Every block must lie within the file. GDAL would read an absent one as zeros."""
+    height, width = dataset.block_shapes[0]
+    down, across = math.ceil(dataset.height / height), math.ceil(dataset.width / width)
+    if height * width > _LARGEST_BLOCK or down * across > _MOST_BLOCKS:
+        raise damaged("its header states an impossible size")
+    for band, row, column in np.ndindex(len(bands), down, across):
+        offset, length = (
+            int(dataset.get_tag_item(f"BLOCK_{item}_{column}_{row}", "TIFF", bands[band]) or 0)
+            for item in ("OFFSET", "SIZE")
+        )
+        if offset + length > size or (not length and dataset.nodata is None):
+            raise damaged("it is cut short")
