@@ -1,0 +1,202 @@
+"""Sparse least squares, for any kind of network.
+
+    weights = ObservationWeights.of_blocks([variance, baseline_covariance, ...])
+    solution = solve(design, observed - computed, weights)    # cheap: iterate on this
+    analysis = analyse(solution)                              # once, at the end
+    analysis.statistics.normalised, analysis.covariance.variances
+
+Nothing here knows of stations. `UndeterminedError` and `BadCovarianceError` carry the columns or
+the row at fault, so that the caller can name them.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import qr
+
+from ..arrays import FloatArray, IntArray
+from ..progress import Progress, no_progress
+from .factor import Factor, Sparse, factorise
+from .selected_inverse import selected_inverse
+from .statistics import NetworkStatistics
+from .weights import ObservationWeights
+
+_LEAST_REDUNDANCY = 1e-8
+_COLUMNS_AT_ONCE = 256
+
+
+@dataclass(frozen=True, eq=False)
+class FreeDatum:
+    """The datum of a network that has none of its own. Both arrays are unknowns × defects."""
+
+    movements: FloatArray
+    """Corrections that change no observation, such as raising every station alike."""
+    conditions: FloatArray
+    """The corrections satisfy conditionsᵀ·x = 0. For inner constraints, this is `movements` with
+    the rows of every station outside the datum set to zero."""
+
+    @cached_property
+    def gain(self) -> FloatArray:
+        """K = G·(BᵀG)⁻¹, so that x − K·Bᵀ·x moves any solution onto this datum."""
+        inverse = np.linalg.inv(self.conditions.T @ self.movements)
+        return np.asarray(self.movements @ inverse, dtype=np.float64)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    corrections: FloatArray
+    residuals: FloatArray
+    """Adjusted − observed."""
+    design: Sparse
+    weights: ObservationWeights
+    datum: FreeDatum | None
+    factor: Factor | None
+    """None if everything is fixed."""
+
+
+def solve(
+    design: Sparse,
+    misclosures: FloatArray,
+    weights: ObservationWeights,
+    datum: FreeDatum | None = None,
+) -> Solution:
+    """The corrections x that make design·x − misclosures least. Misclosure = observed − computed.
+
+    Raises UndeterminedError if there is a rank defect beyond the datum's.
+    """
+    if not design.shape[1]:
+        return Solution(np.empty(0), -misclosures, design, weights, None, None)
+    weighted = weights.matrix @ design
+    normal, geometry = sparse.csr_array(design.T @ weighted), design
+    if datum is not None:
+        holds = _holds(datum, normal.diagonal())
+        normal = sparse.csr_array(normal + holds.T @ holds)
+        geometry = sparse.csr_array(sparse.vstack([design, holds]))
+    factor = factorise(normal, geometry)
+    corrections = np.zeros(design.shape[1])
+    # Normal equations lose digits when the corrections are large; further passes win them back.
+    for _ in range(3):
+        corrections += factor.solve(weighted.T @ (misclosures - design @ corrections))
+    if datum is not None:
+        corrections -= datum.gain @ (datum.conditions.T @ corrections)
+    return Solution(corrections, design @ corrections - misclosures, design, weights, datum, factor)
+
+
+def _holds(datum: FreeDatum, diagonal: FloatArray) -> Sparse:
+    """Hold one unknown for each defect: unlike the conditions, this keeps the matrix sparse."""
+    defects = datum.movements.shape[1]
+    strength = np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
+    held = qr(datum.movements.T * strength, mode="r", pivoting=True)[1][:defects]
+    places = (np.arange(defects), held)
+    return sparse.csr_array((strength[held], places), shape=(defects, len(diagonal)))
+
+
+class UnknownCovariance:
+    """The a priori covariance of the unknowns, on the solution's datum, never formed in full."""
+
+    def __init__(self, solution: Solution, selected: Sparse, pattern: Sparse) -> None:
+        self._factor, self._selected, self._pattern = solution.factor, selected, pattern
+        size = len(solution.corrections)
+        # On a free datum Q = Q₀ − K·Uᵀ − U·Kᵀ, with U = Q₀·B − K·(Bᵀ·Q₀·B)/2.
+        self._gain = self._update = np.zeros((size, 0))
+        if solution.datum is not None and self._factor is not None:
+            conditions, self._gain = solution.datum.conditions, solution.datum.gain
+            spread = self._factor.solve(conditions)
+            self._update = spread - self._gain @ (conditions.T @ spread) / 2
+
+    @cached_property
+    def variances(self) -> FloatArray:
+        every = np.arange(self._selected.shape[0])
+        return np.maximum(self.entries(every, every), 0)
+
+    def entries(self, rows: IntArray, columns: IntArray) -> FloatArray:
+        """Q[rows, columns], broadcast. Free for unknowns that share an observation or a group;
+        any other pair costs a solve."""
+        down, across = (index.ravel() for index in np.broadcast_arrays(rows, columns))
+        shape = np.broadcast_shapes(np.shape(rows), np.shape(columns))
+        if self._factor is None or not down.size:
+            return np.zeros(shape)
+        values = np.array(self._selected[down, across], dtype=np.float64)
+        missing = np.flatnonzero(np.asarray(self._pattern[down, across]) == 0)
+        needed, which = np.unique(across[missing], return_inverse=True)
+        for start in range(0, len(needed), _COLUMNS_AT_ONCE):
+            batch = needed[start : start + _COLUMNS_AT_ONCE]
+            units = np.zeros((len(self._gain), len(batch)))
+            units[batch, np.arange(len(batch))] = 1
+            here = (which >= start) & (which < start + len(batch))
+            solved = self._factor.solve(units)
+            values[missing[here]] = solved[down[missing[here]], which[here] - start]
+        values -= (self._gain[down] * self._update[across]).sum(axis=1)
+        values -= (self._update[down] * self._gain[across]).sum(axis=1)
+        return values.reshape(shape)
+
+    def blocks(self, unknowns: IntArray) -> FloatArray:
+        """The k × k covariance of k unknowns, or a stack of them for rows of k unknowns."""
+        return self.entries(unknowns[..., :, None], unknowns[..., None, :])
+
+    def of_functions(self, functions: Sparse) -> FloatArray:
+        """The variance of each row's linear function of a few unknowns, such as a difference."""
+        counts = np.diff(functions.indptr)
+        variances = np.zeros(len(counts))
+        for count in np.unique(counts[counts > 0]):
+            rows = np.flatnonzero(counts == count)
+            places = functions.indptr[rows, None] + np.arange(count)
+            terms = functions.data[places]
+            blocks = self.blocks(functions.indices[places].astype(np.int64))
+            variances[rows] = np.einsum("ri,rij,rj->r", terms, blocks, terms)
+        return np.maximum(variances, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    statistics: NetworkStatistics
+    covariance: UnknownCovariance
+
+
+def analyse(
+    solution: Solution, groups: "Sparse | None" = None, progress: Progress = no_progress
+) -> Analysis:
+    """Every statistic of a solution.
+
+    Each row of `groups` marks unknowns whose joint covariance will be asked for though they may
+    share no observation. It only saves time.
+    """
+    design, weights = solution.design, solution.weights
+    marks = _marks(design)
+    pattern = marks.T @ (_marks(weights.matrix) @ marks) + sparse.eye_array(design.shape[1])
+    if groups is not None:
+        pattern = pattern + _marks(groups).T @ _marks(groups)
+    pattern = sparse.csr_array(pattern)
+    factor = solution.factor
+    selected = pattern if factor is None else selected_inverse(factor, pattern, progress)
+    pattern.sort_indices()
+    selected.sort_indices()
+
+    # A·Q·Aᵀ is the same on every datum, so the inverse with unknowns held will do.
+    spread = design @ selected
+    adjusted = np.maximum(spread.multiply(design).sum(axis=1), 0)
+    redundancy = 1 - spread.multiply(weights.matrix @ design).sum(axis=1)
+    # Below the rounding error of the inverse, a residual's variance is really zero.
+    rounding = 0.0 if factor is None else float(np.finfo(np.float64).eps) / factor.weakest
+    checked = 1 - adjusted / weights.variances > max(_LEAST_REDUNDANCY, rounding)
+    statistics = NetworkStatistics(
+        residuals=solution.residuals,
+        observation_sd=np.sqrt(weights.variances),
+        adjusted_sd=np.sqrt(adjusted),
+        residual_sd=np.sqrt(np.where(checked, weights.variances - adjusted, 0)),
+        redundancy=np.where(checked, redundancy, 0),
+        chi_square=float(solution.residuals @ (weights.matrix @ solution.residuals)),
+        unknown_count=design.shape[1],
+        datum_defect=0 if solution.datum is None else solution.datum.movements.shape[1],
+    )
+    return Analysis(statistics, UnknownCovariance(solution, selected, pattern))
+
+
+def _marks(matrix: Sparse) -> Sparse:
+    """Ones where a matrix has entries, so that no product of patterns cancels."""
+    rows = sparse.csr_array(matrix)
+    return sparse.csr_array(
+        (np.ones(len(rows.indices)), rows.indices.copy(), rows.indptr.copy()), shape=rows.shape
+    )
