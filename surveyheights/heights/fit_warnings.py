@@ -1,0 +1,145 @@
+"""What a surveyor must know about a fitted model before trusting it."""
+
+import numpy as np
+
+from ..phrases import counted, listed
+from ..points.marks import MarkRole
+from ..surfaces.outline import CORRIDOR, elongation
+from .comparison import Comparison
+from .fitting import Fit
+from .model import NO_SURFACE, NORMAL_95
+
+_SAFE_ALONG_A_LINE = (NO_SURFACE, "order0", "line")
+_GLOBAL_OFFSET_LIMIT = 3.0
+_AHD_OFFSET_LIMIT = 0.3
+_GDA_OFFSET_RANGE = (0.07, 0.12)
+_MUCH_WORSE = 1.5
+
+
+def fit_warnings(fit: Fit, comparison: Comparison | None = None) -> list[str]:
+    """Sentences on the model, the gravest first."""
+    found = [
+        _suspects(fit),
+        _unchecked(fit),
+        _nearly_a_line(fit),
+        _failed_checks(fit),
+        _unreached_checks(fit),
+        _offset_from_geoid(fit),
+        _geoid_worse_than_stated(fit),
+        _better_model(fit, comparison) if comparison else None,
+    ]
+    return [*filter(None, found), *fit.model.notes]
+
+
+def unfitted_geoid_warning(height_datum: str, label: str, control_datum: str) -> str | None:
+    """Says so if a geoid alone does not give heights on the datum that the user works in."""
+    if height_datum.split()[0] == control_datum.split()[0]:
+        return None
+    return (
+        f"{label} is not fitted to benchmarks, so its heights are {height_datum} heights, "
+        f"not {control_datum} heights."
+    )
+
+
+def _suspects(fit: Fit) -> str | None:
+    rows = np.flatnonzero(fit.suspect)
+    if not rows.size:
+        return None
+    rows = rows[np.argsort(-np.abs(fit.studentised[rows]))]
+    marks = [f"{fit.control.names[row]} (residual {fit.residuals[row]:+.3f} m)" for row in rows]
+    return (
+        f"{counted(len(rows), 'suspect mark')}: {listed(marks, 5)}, further from the other marks "
+        "than chance allows. Check the levelling and the antenna height there. A suspect mark "
+        "stays in the fit until it is excluded."
+    )
+
+
+def _unchecked(fit: Fit) -> str | None:
+    if fit.model.correction and np.isnan(fit.model.coverage_factor):
+        count = counted(len(fit.statistics.residuals), "control mark")
+        return (
+            f"Nothing checks this model: it passes exactly through its {count}, so zero residuals "
+            "prove nothing and no uncertainty can be given. Add marks or choose a simpler model."
+        )
+    if not fit.unchecked.any():
+        return None
+    return (
+        f"Unchecked: {listed(fit.control.names_where(fit.unchecked))}. The model follows such a "
+        "mark so closely that an error in it would not show. Add a mark nearby, or choose a "
+        "simpler model."
+    )
+
+
+def _nearly_a_line(fit: Fit) -> str | None:
+    correction = fit.model.correction
+    if correction is None or correction.key in _SAFE_ALONG_A_LINE:
+        return None
+    ratio = elongation(*correction.marks.T)
+    if ratio < CORRIDOR:
+        return None
+    return (
+        f"The marks lie nearly in a line ({ratio:,.0f} times as long as wide), so the slope "
+        "across it is poorly known. Use a geoid with a constant, or the line surface."
+    )
+
+
+def _failed_checks(fit: Fit) -> str | None:
+    failed = fit.control.has_role(MarkRole.CHECK) & (np.abs(fit.residuals) > fit.uncertainties)
+    if not failed.any():
+        return None
+    marks = [f"{fit.control.names[i]} ({fit.residuals[i]:+.3f} m)" for i in np.flatnonzero(failed)]
+    return (
+        f"The model misses {counted(len(marks), 'check mark')} by more than its 95% uncertainty: "
+        f"{listed(marks, 5)}. About one in twenty may do so by chance."
+    )
+
+
+def _unreached_checks(fit: Fit) -> str | None:
+    unreached = fit.control.has_role(MarkRole.CHECK) & np.isnan(fit.residuals)
+    if not unreached.any():
+        return None
+    names = listed(fit.control.names_where(unreached))
+    return f"The model gives no height at {names}, so the check figures leave that out."
+
+
+def _offset_from_geoid(fit: Fit) -> str | None:
+    geoid, used = fit.model.geoid, fit.control.has_role(MarkRole.CONTROL)
+    if geoid is None or fit.geoid_heights is None or not used.any():
+        return None
+    info = geoid.info
+    offset = float(np.mean((fit.control.separation - fit.geoid_heights)[used]))
+    lead = f"On average h − H differs from {info.label} by {offset:+.3f} m."
+    if abs(offset) > (_AHD_OFFSET_LIMIT if info.gives_ahd else _GLOBAL_OFFSET_LIMIT):
+        absorbed = (
+            " The fit absorbs this if the new points share it." if fit.model.correction else ""
+        )
+        return f"{lead} The heights may be on another ellipsoid or datum.{absorbed}"
+    low, high = _GDA_OFFSET_RANGE
+    if info.gives_ahd and low <= abs(offset) <= high:
+        return (
+            f"{lead} That is about the difference between GDA94 and GDA2020 ellipsoidal heights: "
+            "check which of the two the file holds."
+        )
+    return None
+
+
+def _geoid_worse_than_stated(fit: Fit) -> str | None:
+    stated, rms = fit.expected_uncertainty, fit.statistics.rms
+    if fit.model.correction or stated is None or rms is None or NORMAL_95 * rms <= stated:
+        return None
+    return (
+        f"The marks differ from {fit.model.label} by {rms:.3f} m (RMS), which is more than its "
+        f"stated accuracy allows. The uncertainty of ±{stated:.3f} m is too small here."
+    )
+
+
+def _better_model(fit: Fit, comparison: Comparison) -> str | None:
+    best, own = comparison.recommended, fit.statistics.loo_rms
+    if best is None or best.loo_rms is None or own is None:
+        return None
+    if round(own, 3) <= _MUCH_WORSE * max(best.loo_rms, 0.001):
+        return None
+    return (
+        f"This model predicts a mark left out to {own:.3f} m (RMS). The recommended one, "
+        f"{best.label}, does so to {best.loo_rms:.3f} m."
+    )

@@ -1,0 +1,132 @@
+"""A height model: a geoid (or none) plus a correction surface (or none)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, TextArray
+from ..geoids.model import Geoid
+from ..phrases import capitalised
+from ..points.systems import CoordinateSystem
+from ..surfaces.fitted import FittedSurface
+from ..surfaces.projection import LocalPlane
+from ..surfaces.registry import SURFACES
+from .geoid_choice import ColumnGeoid, geoid_for_system, geoid_positions
+
+NO_SURFACE = "none"
+NORMAL_95 = 1.96
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """A fitted surface, placed on the ground."""
+
+    key: str
+    surface: FittedSurface
+    plane: LocalPlane
+    """Takes the job's positions to the metres that the surface is fitted in."""
+    marks: FloatArray
+    """The control, as rows of easting and northing on that plane."""
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The model at some positions."""
+
+    separation: FloatArray
+    """h − H in metres; NaN where the model has none."""
+    variance: FloatArray
+    """Of the separation as it would compare with levelling; NaN where that is unknown."""
+    extrapolated: BoolArray
+    gaps: TextArray
+    """Why there is no separation; "" where there is one."""
+
+
+@dataclass(frozen=True, eq=False)
+class HeightModel:
+    """Gives the separation h − H at positions in `system`."""
+
+    system: CoordinateSystem
+    geoid: Geoid | None
+    correction: Correction | None
+    height_datum: str
+    """What its heights may be called: the control's datum once fitted, else the geoid's own."""
+    notes: tuple[str, ...] = ()
+    """What must be said of the geoid's datum."""
+
+    @classmethod
+    def of_geoid(
+        cls, geoid: Geoid, system: CoordinateSystem, *, convert_datum: bool = False
+    ) -> "HeightModel":
+        """The gravimetric method, which needs no control."""
+        geoid, notes = geoid_for_system(geoid, system, fitted=False, convert=convert_datum)
+        return cls(system, geoid, None, geoid.info.height_datum, tuple(notes))
+
+    @property
+    def surface_key(self) -> str:
+        return self.correction.key if self.correction else NO_SURFACE
+
+    @property
+    def method(self) -> str:
+        if self.geoid is None:
+            return "geometric"
+        return "combined" if self.correction else "gravimetric"
+
+    @property
+    def label(self) -> str:
+        return model_label(self.geoid.info.label if self.geoid else None, self.surface_key)
+
+    @property
+    def needs_geoid_column(self) -> bool:
+        """True if the model has no value away from the rows that bring their own geoid height."""
+        return isinstance(self.geoid, ColumnGeoid)
+
+    @property
+    def coverage_factor(self) -> float:
+        """What turns a standard deviation into a 95% uncertainty."""
+        return self.correction.surface.coverage_factor if self.correction else NORMAL_95
+
+    def positions_of(
+        self, system: CoordinateSystem, x: FloatArray, y: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """Positions from another system on the same datum, such as the next zone, in its own."""
+        if system == self.system:
+            return x, y
+        return self.system.from_geographic(*system.to_geographic(x, y))
+
+    def estimate(
+        self, x: FloatArray, y: FloatArray, geoid_height: FloatArray | None = None
+    ) -> Estimate:
+        """The model at these positions. `geoid_height` is read only if it needs a geoid column."""
+        separation = np.zeros(x.shape)
+        variance = np.full(x.shape, np.nan)
+        extrapolated = np.zeros(x.shape, dtype=np.bool_)
+        gaps = np.empty(x.shape, dtype=object)
+        gaps.fill("")
+        if self.correction:
+            surface = self.correction.surface
+            easting, northing = self.correction.plane.project(x, y)
+            separation = surface.value(easting, northing)
+            variance = surface.variance(easting, northing)
+            extrapolated = surface.extrapolated(easting, northing)
+            gaps[np.isnan(separation)] = "outside the control"
+        if self.geoid:
+            latitude, longitude = geoid_positions(self.geoid, self.system, x, y)
+            if geoid_height is None or not self.needs_geoid_column:
+                geoid_height = self.geoid.separation(latitude, longitude)
+            separation = separation + geoid_height
+            if not self.correction:
+                # A fit absorbs the geoid's error, so it is counted only where there is none.
+                variance = self.geoid.uncertainty(latitude, longitude) ** 2
+            if (missing := np.isnan(geoid_height)).any():
+                gaps[missing] = self.geoid.gap_reasons(latitude[missing], longitude[missing])
+        variance = np.where(np.isnan(separation), np.nan, variance)
+        return Estimate(separation, variance, extrapolated, gaps)
+
+
+def model_label(geoid_label: str | None, surface_key: str) -> str:
+    """For example "EGM2008 + constant", "Plane" or "EGM2008 alone"."""
+    if surface_key == NO_SURFACE:
+        return f"{geoid_label} alone"
+    surface = SURFACES[surface_key].label
+    return f"{geoid_label} + {surface}" if geoid_label else capitalised(surface)

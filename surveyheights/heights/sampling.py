@@ -1,0 +1,66 @@
+"""A model on a regular grid around its control, for maps and contours."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..points.systems import CoordinateSystem
+from .model import HeightModel
+
+_NODES = 110
+_MARGIN = 0.12
+_METRES_PER_DEGREE = 111_195.0
+_SMALLEST_SPAN_METRES = 50.0
+
+
+@dataclass(frozen=True, eq=False)
+class ModelRaster:
+    """Values are indexed [y, x], in metres, and NaN where the model has none."""
+
+    x: FloatArray
+    y: FloatArray
+    separation: FloatArray
+    correction: FloatArray
+    uncertainty: FloatArray
+    """95%."""
+
+
+def sample_model(model: HeightModel, x: FloatArray, y: FloatArray) -> ModelRaster:
+    """The model over these positions, with a margin."""
+    across, up = _axes(model.system, x, y)
+    node_x, node_y = (axis.ravel() for axis in np.meshgrid(across, up))
+    # With a geoid column, only the correction and its uncertainty are known between the rows.
+    estimate = model.estimate(node_x, node_y, np.zeros(node_x.shape))
+    blank = np.full(node_x.shape, np.nan)
+    correction = blank
+    if model.correction:
+        correction = model.correction.surface.value(*model.correction.plane.project(node_x, node_y))
+    layers = (
+        blank if model.needs_geoid_column else estimate.separation,
+        correction,
+        model.coverage_factor * np.sqrt(estimate.variance),
+    )
+    return ModelRaster(across, up, *(layer.reshape(len(up), len(across)) for layer in layers))
+
+
+def unwrapped(system: CoordinateSystem, x: FloatArray, near: float) -> FloatArray:
+    """Longitudes made continuous around `near`, so that a job may cross the 180th meridian."""
+    return x - 360.0 * np.round((x - near) / 360.0) if system.is_geographic else x
+
+
+def _axes(system: CoordinateSystem, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+    low = np.array([np.nanmin(x), np.nanmin(y)])
+    high = np.array([np.nanmax(x), np.nanmax(y)])
+    middle = (low + high) / 2
+    metres = np.ones(2)
+    if system.is_geographic:
+        metres = _METRES_PER_DEGREE * np.array([max(np.cos(np.radians(middle[1])), 0.01), 1.0])
+    span = (high - low) * metres
+    longest = max(span.max(), _SMALLEST_SPAN_METRES)
+    # Control along a road still gets a map that is wide enough to read.
+    half = (np.maximum(span, longest / 2) / 2 + _MARGIN * longest) / metres
+    low, high = middle - half, middle + half
+    if system.is_geographic:
+        low[1], high[1] = max(low[1], -90.0), min(high[1], 90.0)
+    return np.linspace(low[0], high[0], _NODES), np.linspace(low[1], high[1], _NODES)

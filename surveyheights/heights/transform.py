@@ -1,0 +1,202 @@
+"""Giving heights to new points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, TextArray
+from ..errors import RefusedError
+from ..phrases import counted
+from ..points import datums
+from ..points.new_points import Points
+from .base_station import BaseStation
+from .geoid_choice import CONVERSION_IN_SEPARATION
+from .model import HeightModel
+
+EXTRAPOLATED = "extrapolated"
+# A point is far if its nearest mark is further than the control is wide, and than this.
+_NEVER_FAR_METRES = 1000.0
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What happened to some points. The tallies of a file's chunks add up to the file's."""
+
+    points: int = 0
+    blank: int = 0
+    extrapolated: int = 0
+    first_blank: str = ""
+    """The first point without a height, and why."""
+    far: tuple[float, str] = (0.0, "")
+    """Metres from the nearest mark and name of the most distant point, if it is far."""
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(
+            self.points + other.points,
+            self.blank + other.blank,
+            self.extrapolated + other.extrapolated,
+            self.first_blank or other.first_blank,
+            max(self.far, other.far),
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        sentences = []
+        whole = counted(self.points, "point")
+        if self.blank:
+            sentences.append(f"No height for {self.blank:,} of {whole}, first {self.first_blank}.")
+        if self.extrapolated:
+            sentences.append(
+                f"Extrapolated outside the control: {self.extrapolated:,} of {whole}. "
+                "Their heights may be worse than their uncertainty says."
+            )
+        distance, name = self.far
+        if distance:
+            sentences.append(
+                f"Point {name} is {distance / 1000:,.1f} km from the nearest control mark. "
+                "Check the points' zone and coordinate system."
+            )
+        return sentences
+
+
+@dataclass(frozen=True, eq=False)
+class Heights:
+    """One entry a point, in metres; NaN where there is no value."""
+
+    points: Points
+    separation: FloatArray
+    height: FloatArray
+    uncertainty: FloatArray
+    """95%."""
+    flags: TextArray
+    """ "", "extrapolated", or why the height is blank."""
+    height_datum: str
+    notes: tuple[str, ...]
+    """What was done that the user must know of; the same for every chunk of a file."""
+    tally: Tally
+
+    @property
+    def heading(self) -> str:
+        """For example "AHD height"."""
+        return "Ellipsoidal height" if self.points.is_levelled else f"{self.height_datum} height"
+
+    @property
+    def direction(self) -> str:
+        return direction(self.height_datum, reverse=self.points.is_levelled)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.points.notes, *self.notes, *self.tally.warnings]
+
+
+def direction(height_datum: str, *, reverse: bool = False) -> str:
+    """Which way heights are transformed, in words."""
+    if reverse:
+        return f"{height_datum} heights to ellipsoidal heights: h = H + separation"
+    return f"Ellipsoidal heights to {height_datum} heights: H = h − separation"
+
+
+def transform(
+    model: HeightModel,
+    points: Points,
+    *,
+    base: BaseStation | None = None,
+    convert_datum: bool = False,
+) -> Heights:
+    """Levelled heights for points with ellipsoidal ones, or the reverse if theirs are levelled."""
+    if model.needs_geoid_column and points.geoid_height is None:
+        raise RefusedError(
+            "the model takes its geoid heights from the file, but this one has no such column.",
+            source=_source_name(points),
+        )
+    x, y, rise, notes = _in_model_system(model, points, convert_datum)
+    estimate = model.estimate(x, y, points.geoid_height)
+    separation, variance = estimate.separation - rise, estimate.variance
+    if base:
+        shift, base_variance = base.shift(model)
+        # The two errors are taken as independent, which overstates the result near the base.
+        separation, variance = separation + shift, variance + base_variance
+        notes.append(
+            f"Heights are relative to the base station {base.mark.name}, held at "
+            f"{base.mark.levelled_height:.3f} m with an ellipsoidal height of "
+            f"{base.mark.ellipsoidal_height:.3f} m. That changes every separation by "
+            f"{shift:+z.3f} m."
+        )
+    if points.sd is not None:
+        variance = variance + np.nan_to_num(points.sd) ** 2
+
+    height = points.height + separation if points.is_levelled else points.height - separation
+    unread = points.problems.astype(np.bool_)
+    blank = unread | ~np.isfinite(height)
+    extrapolated = estimate.extrapolated & ~blank
+    flags = estimate.gaps
+    flags[extrapolated] = EXTRAPOLATED
+    flags[np.isnan(points.height)] = "no height given"
+    flags[np.isnan(x) | np.isnan(y)] = "no valid position"
+    flags[unread] = points.problems[unread]
+    first = int(blank.argmax()) if blank.any() else None
+    tally = Tally(
+        len(points),
+        int(blank.sum()),
+        int(extrapolated.sum()),
+        "" if first is None else f"{points.name(first)}: {flags[first]}",
+        _farthest(model, points, x, y, estimate.extrapolated & ~unread),
+    )
+    return Heights(
+        points,
+        np.where(blank, np.nan, separation),
+        np.where(blank, np.nan, height),
+        np.where(blank, np.nan, model.coverage_factor * np.sqrt(variance)),
+        flags,
+        base.height_datum if base else model.height_datum,
+        tuple(notes),
+        tally,
+    )
+
+
+def _in_model_system(
+    model: HeightModel, points: Points, convert: bool
+) -> tuple[FloatArray, FloatArray, FloatArray | float, list[str]]:
+    """Positions in the model's system, what that adds to ellipsoidal heights, and notes."""
+    system, given, wanted = points.system, points.system.datum, model.system.datum
+    if given == wanted:
+        return *model.positions_of(system, points.x, points.y), 0.0, []
+    cause = (
+        f"the points are in {given or 'a local grid'}, but the control is in "
+        f"{wanted or 'a local grid'}."
+    )
+    if given is None or wanted is None or {given, wanted} != set(datums.CONVERTIBLE):
+        raise RefusedError(f"{cause} Both must be on one datum.", source=_source_name(points))
+    if not convert:
+        raise datums.DatumMismatchError(
+            f"{cause} Their ellipsoidal heights differ by about 0.1 m. Convert the points to "
+            f"{wanted} (--convert-datum).",
+            wanted=wanted,
+            source=_source_name(points),
+        )
+    system, x, y, rise = datums.convert_datum(
+        system, points.x, points.y, np.zeros(len(points)), wanted
+    )
+    record = f"{datums.conversion_note('The points', given, wanted)} {CONVERSION_IN_SEPARATION}"
+    return *model.positions_of(system, x, y), rise, [record]
+
+
+def _farthest(
+    model: HeightModel, points: Points, x: FloatArray, y: FloatArray, outside: BoolArray
+) -> tuple[float, str]:
+    rows = np.flatnonzero(outside & np.isfinite(x) & np.isfinite(y))
+    if model.correction is None or not rows.size:
+        return 0.0, ""
+    marks = model.correction.marks
+    easting, northing = model.correction.plane.project(x[rows], y[rows])
+    middle_easting, middle_northing = marks.mean(axis=0)
+    reach = (easting - middle_easting) ** 2 + (northing - middle_northing) ** 2
+    worst = int(np.nan_to_num(reach).argmax())
+    distance = float(np.hypot(*(marks - (easting[worst], northing[worst])).T).min())
+    if not distance > max(float(np.hypot(*np.ptp(marks, axis=0))), _NEVER_FAR_METRES):
+        return 0.0, ""
+    return distance, points.name(int(rows[worst]))
+
+
+def _source_name(points: Points) -> str | None:
+    return points.source.name if points.source else None

@@ -1,0 +1,197 @@
+"""The job file: one readable JSON object with a format version."""
+
+import json
+from dataclasses import asdict, fields, replace
+from pathlib import Path
+from typing import Any
+
+from . import __version__
+from .details import JobDetails
+from .errors import RefusedError
+from .files import SourceFile, reading, refuse_overwriting, write_text
+from .heights.geoid_reference import GeoidReference
+from .heights.model import NO_SURFACE
+from .job import AUTOMATIC, Job
+from .job_points import points_from_json, points_to_json, source_from_json
+from .points.marks import MOST_MARKS, Control, Mark, MarkRole
+from .points.systems import parse_system
+from .stored import Stored
+from .surfaces.registry import SURFACES
+
+FORMAT = "SurveyHeights job"
+FORMAT_VERSION = 1
+EXTENSION = ".shjob"
+# Nothing on Earth is further out, and larger numbers would overflow in a fit.
+_LARGEST_LENGTH = 1e9
+
+
+def save_job(job: Job, path: Path) -> None:
+    """Write the job, whole or not at all."""
+    refuse_overwriting(path, job.input_paths)
+    write_text(path, job_text(job))
+
+
+def load_job(path: Path) -> Job:
+    """Read a job. Its geoid is checked against its checksum when the job is solved."""
+    with reading(path):
+        data = path.read_bytes()
+    try:
+        job = _job_from_json(_parsed(data))
+    except RefusedError as refusal:
+        raise RefusedError(refusal.cause, source=path.name, line=refusal.line) from refusal
+    geoid = job.geoid and _found_beside(job.geoid, path)
+    compared = tuple(_found_beside(each, path) for each in job.compared)
+    return replace(job, geoid=geoid, compared=compared)
+
+
+def job_text(job: Job) -> str:
+    control = job.control
+    values = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "program_version": __version__,
+        "details": asdict(job.details),
+        "surface": job.surface,
+        "geoid": asdict(job.geoid) if job.geoid else None,
+        "compared": [asdict(geoid) for geoid in job.compared],
+        "interpolation": job.interpolation,
+        "height_datum": job.height_datum,
+        "tolerance": job.tolerance,
+        "convert_datum": job.convert_datum,
+        "convert_points": job.convert_points,
+        "base_station": job.base_station,
+        "control": {
+            "system": control.system.code,
+            "source": asdict(control.source) if control.source else None,
+            "notes": control.notes,
+            "marks": [_mark_to_json(mark) for mark in control.marks],
+        },
+        "points": None if job.points is None else points_to_json(job.points),
+        "tools": dict(job.tools),
+    }
+    return _laid_out(values) + "\n"
+
+
+def _laid_out(value: Any, depth: int = 0) -> str:
+    """JSON with each mark or point on a line of its own."""
+    inner, outer = "\n" + "  " * (depth + 1), "\n" + "  " * depth
+    if isinstance(value, dict) and value:
+        items = (
+            f"{_compact(str(key))}: {_laid_out(item, depth + 1)}" for key, item in value.items()
+        )
+        return "{" + inner + f",{inner}".join(items) + outer + "}"
+    if isinstance(value, list) and value and isinstance(value[0], dict | list):
+        return "[" + inner + f",{inner}".join(map(_compact, value)) + outer + "]"
+    return _compact(value)
+
+
+def _compact(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def _mark_to_json(mark: Mark) -> dict[str, Any]:
+    values = ((field.name, getattr(mark, field.name)) for field in fields(mark))
+    return {key: value for key, value in values if value not in (None, "")}
+
+
+def _parsed(data: bytes) -> Stored:
+    try:
+        values = json.loads(data)
+    except json.JSONDecodeError as error:
+        cause = f"this is not a SurveyHeights job, or it is damaged ({error.msg})."
+        raise RefusedError(cause, line=error.lineno) from error
+    except (ValueError, RecursionError) as error:
+        raise RefusedError("this is not a SurveyHeights job.") from error
+    if not isinstance(values, dict) or values.get("format") != FORMAT:
+        raise RefusedError("this is not a SurveyHeights job.")
+    stored = Stored(values)
+    version = stored.get("format_version", int)
+    if version > FORMAT_VERSION:
+        raise RefusedError(
+            f"this job was saved by a newer SurveyHeights (format {version}; this one reads up "
+            f"to {FORMAT_VERSION}). Update the program to open it. The file is untouched."
+        )
+    if version < 1:
+        raise RefusedError(f"there is no job format {version}.")
+    return stored
+
+
+def _job_from_json(stored: Stored) -> Job:
+    details, geoid = stored.part("details"), stored.optional_part("geoid")
+    points = stored.optional_part("points")
+    bilinear = stored.choice("interpolation", ("bicubic", "bilinear")) == "bilinear"
+    return Job(
+        control=_control_from_json(stored.part("control")),
+        surface=stored.choice("surface", (AUTOMATIC, NO_SURFACE, *SURFACES)),
+        geoid=_geoid_from_json(geoid) if geoid else None,
+        compared=tuple(map(_geoid_from_json, stored.parts("compared"))),
+        interpolation="bilinear" if bilinear else "bicubic",
+        height_datum=stored.text("height_datum").strip() or None,
+        tolerance=stored.positive("tolerance"),
+        convert_datum=stored.get("convert_datum", bool),
+        points=points_from_json(points) if points else None,
+        convert_points=stored.get("convert_points", bool),
+        base_station=stored.optional("base_station", str),
+        details=JobDetails(**{each.name: details.text(each.name) for each in fields(JobDetails)}),
+        tools=stored.get("tools", dict),
+    )
+
+
+def _control_from_json(stored: Stored) -> Control:
+    system = parse_system(stored.get("system", str))
+    marks = tuple(map(_mark_from_json, stored.parts("marks")))
+    if len(marks) > MOST_MARKS:
+        raise RefusedError(f"it has {len(marks):,} marks; the limit is {MOST_MARKS:,}.")
+    if system.is_geographic:
+        for mark in marks:
+            if abs(mark.y) > 90 or abs(mark.x) > 360:
+                raise RefusedError(f"the position of {mark.name} is not a latitude and longitude.")
+    source = source_from_json(stored.optional_part("source"))
+    return Control(marks, system, source, tuple(stored.each("notes", str)))
+
+
+def _mark_from_json(stored: Stored) -> Mark:
+    def length(key: str) -> float:
+        value = stored.get(key, float)
+        if abs(value) > _LARGEST_LENGTH:
+            raise RefusedError(f"{stored.place_of(key)} is impossibly large.")
+        return value
+
+    has_geoid_height = stored.optional("geoid_height", float) is not None
+    return Mark(
+        name=stored.text("name"),
+        x=length("x"),
+        y=length("y"),
+        ellipsoidal_height=length("ellipsoidal_height"),
+        levelled_height=length("levelled_height"),
+        role=MarkRole(stored.choice("role", list(MarkRole))),
+        reason=stored.text("reason"),
+        sd=stored.positive("sd"),
+        order=stored.text("order"),
+        height_source=stored.text("height_source"),
+        geoid_height=length("geoid_height") if has_geoid_height else None,
+        group=stored.text("group"),
+    )
+
+
+def _geoid_from_json(stored: Stored) -> GeoidReference:
+    return GeoidReference(
+        stored.get("name", str),
+        stored.get("label", str),
+        stored.text("sha256"),
+        stored.optional("model", str),
+    )
+
+
+def _found_beside(geoid: GeoidReference, job_path: Path) -> GeoidReference:
+    """A geoid file that travelled with the job, if it is the very same and has left its place."""
+    if not geoid.file_name:
+        return geoid
+    beside = job_path.parent / geoid.file_name
+    try:
+        moved = not Path(geoid.name).is_file() and beside.is_file()
+    except OSError:
+        return geoid
+    if moved and SourceFile.of(beside).sha256 == geoid.sha256:
+        return replace(geoid, name=str(beside.resolve()))
+    return geoid

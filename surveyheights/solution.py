@@ -1,0 +1,159 @@
+"""Everything that follows from a job. The window and the command line both come here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from .arrays import FloatArray
+from .errors import RefusedError
+from .geoids.model import Geoid
+from .heights.base_station import BaseStation, find_base_station
+from .heights.comparison import Candidate, Comparison, compare_models
+from .heights.control_warnings import control_warnings
+from .heights.fit_warnings import fit_warnings, unfitted_geoid_warning
+from .heights.fitting import Fit, Fitter
+from .heights.geoid_choice import open_geoid
+from .heights.geoid_reference import GeoidReference
+from .heights.height_datum import default_height_datum
+from .heights.model import NO_SURFACE, HeightModel
+from .heights.transform import Heights, transform
+from .heights.verdict import Verdict, judge
+from .job import AUTOMATIC, Job
+from .points.marks import MarkRole
+from .points.new_points import Points
+from .progress import Progress, no_progress
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """The comparison of models for a job's marks and geoids."""
+
+    comparison: Comparison
+    geoids: Mapping[GeoidReference, Geoid]
+    unusable: Mapping[GeoidReference, RefusedError]
+    """Geoids that could not be ranked, and why."""
+
+    def reference_to(self, geoid: Geoid | None) -> GeoidReference | None:
+        return next((name for name, each in self.geoids.items() if each is geoid), None)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    job: Job
+    """With its model settled: saving this one fixes the heights for good."""
+    fit: Fit
+    ranking: Ranking | None
+
+    @property
+    def model(self) -> HeightModel:
+        return self.fit.model
+
+    @property
+    def control_datum(self) -> str:
+        """What the marks' levelled heights are on."""
+        return control_datum(self.job)
+
+    @property
+    def candidate(self) -> Candidate | None:
+        """The model's own entry in the ranking."""
+        job, ranking = self.job, self.ranking
+        if ranking is None:
+            return None
+        rivals = ranking.comparison.on(ranking.geoids.get(job.geoid) if job.geoid else None)
+        return next((each for each in rivals if each.surface == job.surface), None)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return judge(self.fit, self.job.tolerance)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        model, control = self.model, self.job.control
+        sentences = control_warnings(control, self._expected_separations())
+        sentences += fit_warnings(self.fit, self.ranking.comparison if self.ranking else None)
+        if model.geoid and not model.correction and control.marks:
+            label = model.geoid.info.label
+            if unfitted := unfitted_geoid_warning(model.height_datum, label, self.control_datum):
+                sentences.append(unfitted)
+        if self.ranking:
+            sentences += [
+                f"{geoid.label} was left out of the comparison. {refusal}"
+                for geoid, refusal in self.ranking.unusable.items()
+            ]
+        return sentences
+
+    def base_station(self, points: Points | None) -> BaseStation | None:
+        name = self.job.base_station
+        if name is None:
+            return None
+        return find_base_station(
+            name, self.model, self.job.control, points, height_datum=self.control_datum
+        )
+
+    def heights(self, points: Points) -> Heights:
+        """Transform points with the job's model and choices."""
+        base = self.base_station(points)
+        return transform(self.model, points, base=base, convert_datum=self.job.convert_points)
+
+    def _expected_separations(self) -> FloatArray | None:
+        """Roughly what h − H should be, which is known even if the model has no geoid."""
+        control = self.job.control
+        if self.fit.geoid_heights is not None or control.system.is_local:
+            return self.fit.geoid_heights
+        longitude, latitude = control.system.to_geographic(control.x, control.y)
+        return open_geoid("egm96").separation(latitude, longitude)
+
+
+def control_datum(job: Job) -> str:
+    """What the job's levelled heights are on: as named, or else by where the marks are."""
+    control = job.control
+    used = control.has_role(MarkRole.CONTROL)
+    return job.height_datum or default_height_datum(
+        control.system, control.x[used], control.y[used]
+    )
+
+
+def rank(job: Job, progress: Progress = no_progress) -> Ranking:
+    """Compare every feasible surface, alone and on each of the job's geoids."""
+    geoids: dict[GeoidReference, Geoid] = {}
+    unusable: dict[GeoidReference, RefusedError] = {}
+    for reference in job.geoids:
+        try:
+            geoid = reference.open(job.interpolation)
+            Fitter(job.control, geoid, convert_datum=job.convert_datum)
+        except RefusedError as refusal:
+            unusable[reference] = refusal
+        else:
+            geoids[reference] = geoid
+    comparison = compare_models(
+        job.control, [None, *geoids.values()], convert_datum=job.convert_datum, progress=progress
+    )
+    return Ranking(comparison, geoids, unusable)
+
+
+def solve(job: Job, ranking: Ranking | None = None) -> Solution:
+    """Fit the job's model. The models are ranked only if the choice is automatic."""
+    if job.surface == AUTOMATIC:
+        ranking = ranking or rank(job)
+        job = _with_recommended_model(job, ranking)
+    geoid = None
+    if job.geoid:
+        geoid = (ranking and ranking.geoids.get(job.geoid)) or job.geoid.open(job.interpolation)
+    fitter = Fitter(
+        job.control, geoid, height_datum=job.height_datum, convert_datum=job.convert_datum
+    )
+    return Solution(job, fitter.fit(job.surface), ranking)
+
+
+def _with_recommended_model(job: Job, ranking: Ranking) -> Job:
+    comparison = ranking.comparison
+    if job.geoid is None:
+        best = comparison.recommended
+    elif job.geoid in ranking.unusable:
+        raise ranking.unusable[job.geoid]
+    else:
+        best = comparison.best_of(comparison.on(ranking.geoids[job.geoid]))
+    if best is None:
+        # Fitting the simplest model then says why nothing is feasible.
+        return replace(job, surface=NO_SURFACE if job.geoid else "order0")
+    return replace(job, surface=best.surface, geoid=ranking.reference_to(best.geoid))
