@@ -4,6 +4,7 @@ The user's files are kept in `geoids/KEY/` under their data folder, where the fo
 records which model a file is. Grids of no known model are in `geoids/other/`.
 """
 
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +16,7 @@ from ..phrases import listed
 from .model import ANY_GEOCENTRIC
 
 OTHER_FOLDER = "other"
-_UNCERTAINTY_WORD = re.compile(r"[_ .-](error|uncertainty)(?=$|[_ .-])", re.IGNORECASE)
+_UNCERTAINTY_WORD = re.compile(r"[_ .-](err|error|uncertainty)(?=$|[_ .-])", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ _MODELS = (
         "AHD",
         0.15,
         "au_ga_AUSGeoid2020_20180201.tif",
-        ("AUSGeoid2020_20180201", "AUSGeoid2020_20180201_win", "AUSGeoid2020_20170908"),
+        ("AUSGeoid2020_20180201", "AUSGeoid2020_20180201_win"),
     ),
     KnownModel(
         "ausgeoid09",
@@ -144,9 +145,14 @@ def is_uncertainty_file(path: Path) -> bool:
 
 
 def uncertainty_file(grid: Path) -> Path | None:
-    """The file beside a grid that has its name with "_error" or "_uncertainty" added."""
-    names = (f"{grid.stem}_{word}{grid.suffix}" for word in ("error", "uncertainty"))
-    return next((path for path in map(grid.with_name, names) if path.is_file()), None)
+    """The file beside a grid that has its name, with "_error" or "_uncertainty" put in."""
+    # The last is as in AGQG_uncertainty_20201120.
+    stems = [f"{grid.stem}_{word}" for word in ("error", "err", "uncertainty")]
+    stems.append(re.sub(r"(_[^_]*)?$", r"_uncertainty\1", grid.stem, count=1))
+    extensions = dict.fromkeys([grid.suffix, ".gsb", ".tif"])
+    paths = (grid.with_name(stem + extension) for extension in extensions for stem in stems)
+    # Unlike Path.is_file, this does not raise for a name that has become too long.
+    return next((path for path in paths if os.path.isfile(path)), None)  # noqa: PTH113
 
 
 def _grids_in(folder: Path) -> list[Path]:

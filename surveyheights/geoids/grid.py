@@ -101,10 +101,12 @@ class GridGeoid(Geoid):
         self.grid = grid
         self.info = info
         self.interpolation = interpolation
-        self._layers = {layer: (grid, partial(grid.window, layer)) for layer in grid.layers}
-        if uncertainty is not None:
-            read = partial(uncertainty.window, Layer.SEPARATION)
-            self._layers[Layer.UNCERTAINTY] = (uncertainty, read)
+        self._layers: dict[Layer, tuple[Grid, ReadWindow]] = {
+            layer: (grid, partial(grid.window, layer)) for layer in grid.layers
+        }
+        if uncertainty is not None or Layer.UNCERTAINTY in grid.layers:
+            holder = uncertainty or grid
+            self._layers[Layer.UNCERTAINTY] = (holder, partial(_standard_deviations, holder))
         self.has_own_deflections = {Layer.XI, Layer.ETA} <= grid.layers
         if not self.has_own_deflections:
             self._layers[Layer.XI] = (grid, partial(node_slopes, grid, 0))
@@ -149,6 +151,13 @@ def _tiles(grid: Grid, read: ReadWindow) -> Tiles:
     return Tiles(grid.lattice, read, np.float64 if exact else np.float32)
 
 
+def _standard_deviations(grid: Grid, rows: slice, columns: slice) -> Nodes:
+    """A file of uncertainties has them in the place of N, with zero where it has none."""
+    layer = Layer.UNCERTAINTY if Layer.UNCERTAINTY in grid.layers else Layer.SEPARATION
+    nodes = grid.window(layer, rows, columns)
+    return np.where(nodes > 0, nodes, np.nan)
+
+
 def node_slopes(grid: Grid, axis: int, rows: slice, columns: slice) -> FloatArray:
     """The slope of N at nodes, in metres a degree: northward for axis 0, eastward for axis 1."""
     lattice = grid.lattice
@@ -159,7 +168,10 @@ def node_slopes(grid: Grid, axis: int, rows: slice, columns: slice) -> FloatArra
         slice(first_column, min(columns.stop + 1, lattice.columns)),
     )
     step = (lattice.latitude_step, lattice.longitude_step)[axis]
-    slopes: FloatArray = np.gradient(wider.astype(np.float64), step, axis=axis)
+    rises = np.diff(wider.astype(np.float64), axis=axis, prepend=np.nan, append=np.nan)
+    before, after = np.delete(rises, -1, axis), np.delete(rises, 0, axis)
+    # Beside an edge or a gap, the one rise that exists stands for both.
+    slopes: FloatArray = (np.fmin(before, after) + np.fmax(before, after)) / (2 * step)
     return slopes[
         rows.start - first_row : rows.stop - first_row,
         columns.start - first_column : columns.stop - first_column,

@@ -10,20 +10,13 @@ from ...errors import RefusedError
 from ..checksums import WatchedFile
 from ..grid import GeoidGrid, Layer
 from .raster import GDAL_SETTINGS, Dataset, RasterGrid, inspected
-from .values import GridFile, GridLabels, damaged
+from .values import GridFile, GridLabels, damaged, metres_in
 
 _GEOID_TYPE = "VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL"
 _NO_DATA = -32768.0
 _WGS84 = 4326
 _LARGEST_BLOCK = 250_000_000
 _MOST_BLOCKS = 1_000_000
-_METRES_IN = {
-    **dict.fromkeys(("", "m", "metre", "metres", "meter", "meters"), 1.0),
-    **dict.fromkeys(("cm", "centimetre"), 0.01),
-    **dict.fromkeys(("mm", "millimetre"), 0.001),
-    **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
-    "us survey foot": 1200 / 3937,
-}
 _BAND_NAMES = {
     Layer.SEPARATION: r"geoid[_ ](undulation|height)|separation|n",
     Layer.XI: r"xi|ξ",
@@ -38,7 +31,7 @@ def read(file: WatchedFile) -> GridFile:
         _refuse_other_kinds(dataset, tags.get("TYPE", _GEOID_TYPE))
         bands = _bands(dataset)
         units = {
-            layer: _metres_in(dataset.units[band - 1])
+            layer: metres_in(dataset.units[band - 1])
             for layer, band in bands.items()
             if layer in (Layer.SEPARATION, Layer.UNCERTAINTY)
         }
@@ -113,13 +106,6 @@ def _bands(dataset: Dataset) -> dict[Layer, int]:
             "so it is not known which holds the geoid."
         )
     return bands
-
-
-def _metres_in(unit: str | None) -> float:
-    size = _METRES_IN.get((unit or "").strip().lower())
-    if size is None:
-        raise RefusedError(f'this is not a geoid: its values are in "{unit}", not in metres.')
-    return size
 
 
 def _refuse_missing_blocks(dataset: Dataset, size: int, bands: list[int]) -> None:

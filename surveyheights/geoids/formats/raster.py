@@ -11,10 +11,10 @@ import numpy as np
 
 from ...errors import RefusedError
 from ..checksums import WatchedFile
-from ..grid import GeoidGrid, Grid, Layer
+from ..grid import Grid, Layer
 from ..lattice import Lattice
 from ..tiles import Nodes
-from .values import cleaned, damaged, refuse_too_many
+from .values import cleaned, damaged
 
 Dataset = Any
 """An open rasterio dataset; rasterio has no type hints."""
@@ -67,7 +67,7 @@ class RasterGrid(Grid):
         self._driver = dataset.driver
         self._bands = bands or {Layer.SEPARATION: 1}
         self._units = units or {}
-        self._lattice = _lattice_of(dataset)
+        self._lattice = lattice_of(dataset)
         self._north_first = dataset.transform.e < 0
 
     @property
@@ -95,13 +95,6 @@ class RasterGrid(Grid):
         nodes = cleaned(nodes, layer, source=str(self._file.path))
         return nodes[::-1] if self._north_first else nodes
 
-    def in_memory(self) -> GeoidGrid:
-        """N at every node, for text formats, which cannot be read in part or checked unread."""
-        lattice = self._lattice
-        refuse_too_many(lattice, self._file.path)
-        whole = slice(0, lattice.rows), slice(0, lattice.columns)
-        return GeoidGrid.on(lattice, self.window(Layer.SEPARATION, *whole))
-
 
 def _no_data(dataset: Dataset, band: int, window: Any, stored: Any) -> Any:
     from rasterio.enums import MaskFlags
@@ -114,7 +107,7 @@ def _no_data(dataset: Dataset, band: int, window: Any, stored: Any) -> Any:
     return missing
 
 
-def _lattice_of(dataset: Dataset) -> Lattice:
+def lattice_of(dataset: Dataset) -> Lattice:
     """GDAL describes cells; the nodes are at their centres."""
     transform, crs = dataset.transform, dataset.crs
     if transform.is_identity:

@@ -1,13 +1,14 @@
-"""What every reader checks, and the refusals that they share."""
+"""What the formats share: the checks on a grid's values, and the refusals."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from ...arrays import FloatArray, as_floats
 from ...errors import RefusedError
-from ..grid import Grid, Layer
-from ..lattice import Lattice
+from ..grid import GeoidGrid, Grid, Layer, deflections_of_slopes, node_slopes
 from ..tiles import Nodes
 
 MOST_NODES = 100_000_000
@@ -17,6 +18,15 @@ NO_DATA = -999.0
 LARGEST_SEPARATION = 250.0
 """The geoid is within 107 m of GRS80; an old national ellipsoid may stand further off."""
 _SMALLEST_MARK = 998.99
+_STEEPEST = 900.0
+"""Seconds of arc: far beyond any real deflection, but not yet a mark for no data."""
+_METRES_IN = {
+    **dict.fromkeys(("", "m", "metre", "metres", "meter", "meters"), 1.0),
+    **dict.fromkeys(("cm", "centimetre"), 0.01),
+    **dict.fromkeys(("mm", "millimetre"), 0.001),
+    **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
+    "us survey foot": 1200 / 3937,
+}
 
 
 @dataclass(frozen=True)
@@ -71,9 +81,37 @@ def require_size(path: Path, expected: int) -> None:
         raise damaged(f"it {state}, with {size:,} bytes where {expected:,} are expected")
 
 
-def refuse_too_many(lattice: Lattice, path: Path) -> None:
-    """Check a text file's header before memory is set aside on its word."""
-    if lattice.nodes > path.stat().st_size:
-        raise damaged(f"it is far too short for the {lattice.nodes:,} nodes that its header states")
-    if lattice.nodes > MOST_NODES:
-        raise RefusedError(f"a text grid may have at most {MOST_NODES:,} nodes.")
+def leading_bytes(path: Path, count: int) -> bytes:
+    """A binary file's header."""
+    with path.open("rb") as stream:
+        header = stream.read(count)
+    if len(header) < count:
+        raise damaged("it is cut short within its header")
+    return header
+
+
+def metres_in(unit: str | None) -> float:
+    """The size of the unit that a file states for its values; a metre if it states none."""
+    size = _METRES_IN.get((unit or "").strip().lower())
+    if size is None:
+        raise RefusedError(f"this is not a geoid: its values are in {unit!r:.30}, not in metres.")
+    return size
+
+
+def node_rows(
+    grid: GeoidGrid, no_data: float, *, from_north: bool = False
+) -> Iterator[tuple[int, FloatArray]]:
+    """Each row's number, and N, ξ and η at its nodes. Absent deflections come from the slopes."""
+    lattice = grid.lattice
+    columns = slice(0, lattice.columns)
+    for row in range(lattice.rows)[:: -1 if from_north else 1]:
+        if grid.xi is None or grid.eta is None:
+            slopes = (node_slopes(grid, axis, slice(row, row + 1), columns)[0] for axis in (0, 1))
+            latitude = as_floats(lattice.south + row * lattice.latitude_step)
+            nodes = np.column_stack([grid.values[row], *deflections_of_slopes(latitude, *slopes)])
+        else:
+            nodes = np.column_stack([grid.values[row], grid.xi[row], grid.eta[row]])
+        # Only a node with no neighbour lacks a slope, and nothing can be interpolated there.
+        nodes[:, 1:] = np.nan_to_num(nodes[:, 1:]).clip(-_STEEPEST, _STEEPEST)
+        nodes[np.isnan(nodes[:, 0])] = no_data
+        yield row, nodes
