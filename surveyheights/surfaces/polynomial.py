@@ -133,7 +133,8 @@ class PolynomialSurface(BlockwiseSurface):
         return design_matrix(*self._frame.reduced(easting, northing), self._powers)
 
     def _value(self, easting: FloatArray, northing: FloatArray) -> FloatArray:
-        return self._design(easting, northing) @ self._coefficients
+        values: FloatArray = self._design(easting, northing) @ self._coefficients
+        return values
 
     def _variance(self, easting: FloatArray, northing: FloatArray) -> FloatArray:
         if self.statistics.sigma0 is None:

@@ -88,6 +88,25 @@ def _polynomial(order: int, label: str, description: str) -> SurfaceKind:
     )
 
 
+# These three import scipy, which takes too long for the start of the program.
+def _fit_collocation(samples: Samples) -> FittedSurface:
+    from .collocation import fit_collocation
+
+    return fit_collocation(samples)
+
+
+def _fit_mesh(samples: Samples) -> FittedSurface:
+    from .mesh import MeshSurface
+
+    return MeshSurface(samples)
+
+
+def _fit_tin(samples: Samples) -> FittedSurface:
+    from .tin import TinSurface
+
+    return TinSurface(samples)
+
+
 _KINDS = (
     _polynomial(0, "constant", "One shift for the whole job: for a small site, or on a geoid."),
     SurfaceKind(
@@ -101,7 +120,34 @@ _KINDS = (
     ),
     _polynomial(1, "plane", "A shift and a tilt: the inclined plane of a site calibration."),
     _polynomial(2, "second order", "A tilt and one gentle curve, such as a dome or a saddle."),
+    SurfaceKind(
+        "collocation",
+        "collocation",
+        "Follows local rises and falls near the marks, and eases back to a trend away from them.",
+        _fit_collocation,
+        fewest_marks=15,
+        objection=_needs_length,
+        most_marks=5000,
+    ),
     _polynomial(3, "third order", "Follows a ridge and a hollow; needs many well-spread marks."),
+    SurfaceKind(
+        "mesh",
+        "mesh",
+        "Curved patches joined smoothly: for a whole region, or thousands of marks.",
+        _fit_mesh,
+        fewest_marks=30,
+        objection=_needs_area,
+    ),
     _polynomial(4, "fourth order", "Bends freely, and can swing widely between and beyond marks."),
+    SurfaceKind(
+        "tin",
+        "triangles",
+        "Flat between marks, like contouring by hand; gives no height outside the control.",
+        _fit_tin,
+        fewest_marks=3,
+        objection=_needs_area,
+        recommendable=False,
+        plural=True,
+    ),
 )
 SURFACES: dict[str, SurfaceKind] = {kind.key: kind for kind in _KINDS}

@@ -1,0 +1,112 @@
+"""Speed and memory of the surfaces. Needs scikit-learn (the `benchmark` extra)."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from support.surface_cases import samples_from, scattered
+
+from surveyheights.bundled import resource_path
+from surveyheights.geoids.opening import open_grid_geoid
+from surveyheights.surfaces.ranking import RankEntry, recommend
+from surveyheights.surfaces.registry import SURFACES
+
+SOUTH_AUSTRALIA = resource_path("samples", "sa_control.csv")
+
+
+def seconds(work, *arguments, repeats=1):
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work(*arguments)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def rank(*each_geoid):
+    entries = []
+    for marks in each_geoid:
+        for kind in SURFACES.values():
+            if kind.is_ranked(marks) and not kind.why_not(marks):
+                fit = kind.fit(marks).statistics
+                entries.append(RankEntry(kind.key, fit.loo_rms, fit.predicted, len(marks)))
+    return recommend(entries)
+
+
+def ranking():
+    print("Ranking every surface, alone and on a geoid")
+    real = [samples_from(SOUTH_AUSTRALIA, geoid=g) for g in (None, open_grid_geoid("egm2008"))]
+    print(f"  45 marks, first time, with imports: {seconds(rank, *real):.3f} s")
+    print(f"  45 marks: {seconds(rank, *real, repeats=5):.3f} s (aim: under 0.5 s)")
+    for count in (1000, 5000, 50_000):
+        alone = scattered(count)
+        remainder = scattered(count, truth=lambda easting, _: 0.02 * np.sin(easting / 9000))
+        aim = " (aim: about 10 s at most)" if count == 1000 else ""
+        print(f"  {count:,} marks: {seconds(rank, alone, remainder):.2f} s{aim}")
+
+
+def refit_for_each_mark(marks, surface, rows):
+    """The kindest case for the peer: it is given the covariance, and estimates nothing."""
+    from sklearn.gaussian_process import GaussianProcessRegressor
+    from sklearn.gaussian_process.kernels import ConstantKernel, Matern
+
+    signal = Matern(surface.shape.distance * np.sqrt(3), nu=1.5)
+    kernel = ConstantKernel(surface.signal_variance) * signal
+    positions = np.column_stack([marks.easting, marks.northing])
+    values = marks.values - marks.values.mean()
+    for row in rows:
+        process = GaussianProcessRegressor(kernel, alpha=surface.noise_variance, optimizer=None)
+        process.fit(np.delete(positions, row, axis=0), np.delete(values, row))
+        process.predict(positions[row : row + 1])
+
+
+def collocation():
+    print("Collocation with its whole leave-one-out, against scikit-learn refitted for each mark")
+    for marks in (samples_from(SOUTH_AUSTRALIA), scattered(200), scattered(1000)):
+        fit = SURFACES["collocation"].fit
+        surface, ours = fit(marks), seconds(fit, marks, repeats=3)
+        given = seconds(type(surface), marks, surface.trend_order, surface.shape, repeats=3)
+        refit_for_each_mark(marks, surface, [0])
+        rows = range(min(len(marks), 50))
+        theirs = seconds(refit_for_each_mark, marks, surface, rows) * len(marks) / len(rows)
+        print(
+            f"  {len(marks):,} marks: scikit-learn {theirs:.3f} s (from {len(rows)} refits), given "
+            f"the covariance; ours {theirs / given:.0f} times faster given it too, and "
+            f"{theirs / ours:.0f} times when we also estimate it (aim: 10)"
+        )
+
+
+def mesh_memory():
+    """Run in a process of its own, so that the peak is the mesh's."""
+    import resource
+
+    took = seconds(SURFACES["mesh"].fit, scattered(20_000))
+    unit = 1 if sys.platform == "darwin" else 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+    print(f"Mesh on 20,000 marks: {took:.2f} s, process peak {peak:.0f} MB (aim: under 1,000 MB)")
+
+
+def answering():
+    print("A million points on 45 marks: value, variance and extrapolation")
+    marks, points = scattered(45), scattered(1_000_000, seed=2)
+    for kind in SURFACES.values():
+        surface = kind.fit(marks)
+        answers = surface.value, surface.variance, surface.extrapolated
+        times = [seconds(answer, points.easting, points.northing) for answer in answers]
+        print(f"  {kind.label}: {' + '.join(f'{took:.2f}' for took in times)} s")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] == ["mesh"]:
+        mesh_memory()
+    else:
+        if sys.platform != "win32":
+            subprocess.run([sys.executable, __file__, "mesh"], check=True)
+        ranking()
+        collocation()
+        answering()

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial import Delaunay
+from support.surface_cases import EAST, NORTH, scattered
+
+from surveyheights.surfaces.outline import Outline, elongation
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def placed(offsets):
+    east, north = np.array(offsets, dtype=float).T
+    return EAST + east, NORTH + north
+
+
+@pytest.mark.parametrize(
+    ("marks", "inside", "outside"),
+    [
+        ([(0, 0)], [(0.005, 0)], [(0.02, 0), (0, -50)]),
+        ([(0, 0), (0, 0), (0, 0)], [(0, 0)], [(1, 1)]),
+        ([(0, 0), (300, 400)], [(150, 200)], [(150, 201), (150, 199), (303, 404), (-3, -4)]),
+        ([(0, 50), (0, 0), (0, 100)], [(0, 70)], [(0, 101), (0, -1), (0.1, 50)]),
+        ([(0, 0), (5000, 0.004), (9000, 0)], [(7000, 0)], [(9001, 0), (-1, 0), (5000, 0.1)]),
+        ([(0, 0), (9, 0), (9, 9), (0, 9)], [(4, 0), (9, 4), (4, 4)], [(4, -0.02), (9.009, 9.009)]),
+    ],
+    ids=["one", "repeated", "two", "collinear", "sliver", "square"],
+)
+def test_what_lies_outside(marks, inside, outside):
+    outline = Outline.around(*placed(marks))
+    assert not outline.excludes(*placed(marks + inside)).any()
+    assert outline.excludes(*placed(outside)).all()
+
+
+@given(
+    st.lists(st.tuples(st.integers(-9, 9), st.integers(-9, 9)), min_size=1, max_size=12),
+    st.sampled_from([1e-4, 1e-3, 1, 1e3]),
+    st.floats(0, 6.3),
+)
+def test_no_mark_is_outside_its_own_hull(cells, width, turn):
+    offsets = np.array(cells) @ np.array([1000, 1j * width]) * np.exp(1j * turn)
+    position = EAST + offsets.real, NORTH + offsets.imag
+    assert not Outline.around(*position).excludes(*position).any()
+
+
+def test_against_a_triangulation():
+    marks, points = scattered(12), scattered(5000, seed=7)
+    triangles = Delaunay(np.column_stack([marks.easting, marks.northing]))
+    expected = triangles.find_simplex(np.column_stack([points.easting, points.northing])) < 0
+    found = Outline.around(marks.easting, marks.northing).excludes(points.easting, points.northing)
+    assert found.tolist() == expected.tolist()
+
+
+def test_elongation_is_measured_along_the_marks():
+    assert elongation(*placed([(0, 0), (600, 800), (560, 830), (-40, 30)])) == pytest.approx(20)
+    assert elongation(*placed([(0, 0), (3, 4)])) == np.inf
+    assert elongation(*placed([(0, 0)])) == 1
