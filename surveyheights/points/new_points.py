@@ -1,9 +1,9 @@
 """Points to transform. They are held by column, because there may be millions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from ..arrays import FloatArray, TextArray
+from ..arrays import BoolArray, FloatArray, TextArray
 from ..files import SourceFile
 from .systems import CoordinateSystem
 
@@ -41,4 +41,17 @@ class Points:
         """The point's name, or its row number from 1 if the file has no names."""
         if "name" not in self.roles:
             return str(row + 1)
-        return str(self.cells[row, self.roles.index("name")])
+        return str(self.cells[row, self.roles.index("name")]).strip()
+
+    def where(self, chosen: BoolArray) -> "Points":
+        """Only the chosen rows."""
+        return replace(
+            self,
+            cells=self.cells.filter(chosen),
+            x=self.x[chosen],
+            y=self.y[chosen],
+            height=self.height[chosen],
+            problems=self.problems[chosen],
+            sd=None if self.sd is None else self.sd[chosen],
+            geoid_height=None if self.geoid_height is None else self.geoid_height[chosen],
+        )

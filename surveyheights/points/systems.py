@@ -58,6 +58,12 @@ class CoordinateSystem:
         return self.crs.axis_info[0].unit_conversion_factor
 
     @property
+    def zone_number(self) -> int | None:
+        """The number of an MGA or UTM zone; None for any other system."""
+        found = re.search(r"(?:MGA|AMG|UTM) zone (\d+)", self.name)
+        return int(found[1]) if found else None
+
+    @property
     def crs(self) -> "CRS":
         if self.is_local:
             raise RefusedError(

@@ -1,0 +1,249 @@
+"""A table's positions, in whichever way it gives them, and the system that they are in."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..errors import RefusedError
+from .areas import area_name, check_area, check_near, outside_area, swap_mend
+from .cells import PADDING, parse_angles
+from .columns import GEOCENTRIC_KEYS, GEOGRAPHIC_KEYS, GRID_KEYS, LATITUDE, LONGITUDE, ZONE
+from .geocentric import Ellipsoid, from_geocentric
+from .headings import datum_named, zone_named
+from .input_table import InputTable
+from .options import SKIP, Choice, QuestionError
+from .systems import LOCAL_GRID, CoordinateSystem, parse_system
+from .zones import into_one_zone, zone_around
+
+# More than any shift of datum, and far less than a wrong zone.
+_DISAGREEMENT_METRES = 1_000.0
+_COMPARED_ROWS = 50
+
+
+@dataclass(frozen=True)
+class JobPlace:
+    """The job that points are read for. Its system is theirs unless they are given another."""
+
+    system: CoordinateSystem
+    centre: tuple[float, float] | None = None
+    """The middle of the control, as x and y in that system."""
+
+
+@dataclass(frozen=True, eq=False)
+class Positions:
+    system: CoordinateSystem
+    x: FloatArray
+    y: FloatArray
+    faults: dict[int, str]
+    """Why a row has no position."""
+    ellipsoidal_height: FloatArray | None = None
+    """Given only by geocentric coordinates."""
+    notes: tuple[str, ...] = field(default=())
+
+
+@dataclass(frozen=True)
+class PositionPlan:
+    """Which columns hold the position, and its system. It is made once for a whole file."""
+
+    keys: tuple[str, ...]
+    system: CoordinateSystem
+    notes: tuple[str, ...] = ()
+
+    def read(self, table: InputTable) -> Positions:
+        """Rows with a faulty position are listed, not refused."""
+        unchecked = self.unchecked(table)
+        faults = unchecked.faults
+        if not (self.keys == GRID_KEYS and table.has(ZONE.key) and not self.system.is_local):
+            outside = outside_area(self.system, unchecked.x, unchecked.y)
+            why = f"the position is outside {area_name(self.system)}"
+            faults = dict.fromkeys(np.flatnonzero(outside).tolist(), why) | faults
+        unchecked.x[list(faults)] = unchecked.y[list(faults)] = np.nan
+        return replace(unchecked, faults=faults)
+
+    def unchecked(self, table: InputTable) -> Positions:
+        faults: dict[int, str] = {}
+        axes = []
+        for key in self.keys:
+            parsed = table.parsed(key)
+            label = table.understanding.layout.role(key).label.lower()
+            blank = np.flatnonzero(np.isnan(parsed.values)).tolist()
+            faults = dict.fromkeys(blank, f"the {label} is blank") | parsed.faults | faults
+            axes.append(parsed.values)
+        if self.keys == GEOCENTRIC_KEYS:
+            latitude, longitude, height = from_geocentric(
+                axes[0], axes[1], axes[2], _ellipsoid(self.system)
+            )
+            return Positions(self.system, longitude, latitude, faults, height, self.notes)
+        x, y = axes
+        if self.keys == GRID_KEYS and table.has(ZONE.key):
+            x, y, zone_faults, notes = into_one_zone(table, self.system, x, y)
+            return Positions(self.system, x, y, zone_faults | faults, notes=self.notes + notes)
+        return Positions(self.system, x, y, faults, notes=self.notes)
+
+
+def read_positions(
+    table: InputTable, system: CoordinateSystem | None
+) -> tuple[CoordinateSystem, FloatArray, FloatArray]:
+    """The system, x and y of every row. A row without a good position is refused."""
+    positions = required_positions(table, system)
+    return positions.system, positions.x, positions.y
+
+
+def required_positions(table: InputTable, system: CoordinateSystem | None) -> Positions:
+    positions = plan_positions(table, system).read(table)
+    if positions.faults:
+        row = min(positions.faults)
+        raise table.refuse(row, f"{positions.faults[row]}.")
+    return positions
+
+
+def has_positions(table: InputTable) -> bool:
+    return bool(_forms(table))
+
+
+def plan_positions(
+    table: InputTable, system: CoordinateSystem | None, job: JobPlace | None = None
+) -> PositionPlan:
+    """Settle the system from the first rows, and refuse the slips that spoil a whole file."""
+    name, declared = table.understanding.name, table.understanding.form.system
+    forms = _forms(table)
+    if not forms:
+        raise RefusedError("the file has no positions.", source=name)
+    if system is None and declared and not (job and job.system.is_local):
+        system = parse_system(declared)
+    given = system or (job.system if job else LOCAL_GRID)
+    keys = GRID_KEYS if GRID_KEYS in forms and not given.is_geographic else forms[0]
+    if keys == GRID_KEYS:
+        plan = _grid_plan(table, given, job)
+    else:
+        plan = PositionPlan(keys, _datum_for_angles(table, given))
+        if keys == GEOGRAPHIC_KEYS:
+            _refuse_swapped_angles(table)
+    positions = plan.unchecked(table)
+    if not (keys == GRID_KEYS and table.has(ZONE.key)):
+        check_area(plan.system, positions.x, positions.y, source=name)
+    if job and job.centre and (centre := _centre_in(plan.system, job)):
+        check_near(plan.system, positions.x, positions.y, centre, name)
+    if keys == GRID_KEYS and GEOGRAPHIC_KEYS in forms and not plan.system.is_local:
+        _refuse_disagreement(table, positions)
+    return replace(plan, notes=plan.notes + _about_stated_system(table, plan))
+
+
+def stated_system(table: InputTable) -> CoordinateSystem | None:
+    """The system that the file declares, or that its headings or its "CS name" mention."""
+    known = table.understanding
+    if known.form.system:
+        return parse_system(known.form.system)
+    texts = [
+        table.cells[0, column] if heading.lower() == "cs name" else heading
+        for column, (heading, key) in enumerate(zip(known.headings, known.roles, strict=True))
+        if key in (*GRID_KEYS, *GEOGRAPHIC_KEYS) or heading.lower() == "cs name"
+    ]
+    datums = {datum for text in texts if (datum := datum_named(text))}
+    zones = {zone for text in texts if (zone := zone_named(text))} & set(range(48, 59))
+    if len(datums) != 1:
+        return None
+    system = parse_system(datums.pop())
+    return system.zone(zones.pop()) if len(zones) == 1 else system
+
+
+def _forms(table: InputTable) -> list[tuple[str, ...]]:
+    """The kinds of position that have columns; those with something in them, if any have."""
+    forms: list[tuple[str, ...]] = [GEOGRAPHIC_KEYS, GEOCENTRIC_KEYS, GRID_KEYS]
+    forms = [keys for keys in forms if all(map(table.has, keys))]
+    if len(forms) < 2:
+        return forms
+    filled = [(table.column(keys[0]).str.strip_chars(PADDING) != "").sum() for keys in forms]
+    return [keys for keys, count in zip(forms, filled, strict=True) if count == max(filled)]
+
+
+def _grid_plan(table: InputTable, given: CoordinateSystem, job: JobPlace | None) -> PositionPlan:
+    if not given.is_geographic or table.has(ZONE.key):
+        return PositionPlan(GRID_KEYS, given)
+    if job and job.centre and job.system == given and (zone := zone_around(given, *job.centre)):
+        note = f"The eastings and northings were taken to be in {zone.name}, the control's zone."
+        return PositionPlan(GRID_KEYS, zone, (note,))
+    raise QuestionError(
+        f"the file has eastings and northings, but {given.name} is latitude and longitude.",
+        "--crs",
+        advice="Name their grid, such as --crs MGA2020/55.",
+        source=table.understanding.name,
+    )
+
+
+def _datum_for_angles(table: InputTable, given: CoordinateSystem) -> CoordinateSystem:
+    if given.is_local:
+        kind = "latitudes and longitudes" if table.has(LATITUDE.key) else "geocentric coordinates"
+        raise QuestionError(
+            f"the file has {kind}, which need a datum and cannot be in a local grid.",
+            "--crs",
+            advice="Name the coordinate system, such as --crs GDA2020 or --crs EPSG:4326.",
+            source=table.understanding.name,
+        )
+    return given.geographic()
+
+
+def _refuse_swapped_angles(table: InputTable) -> None:
+    known = table.understanding
+    latitudes, longitudes = (
+        table.column(key).head(_COMPARED_ROWS) for key in GEOGRAPHIC_KEYS[::-1]
+    )
+    if 2 * len(parse_angles(latitudes, "latitude", hp=False).faults) <= len(latitudes):
+        return
+    faults = parse_angles(latitudes, "longitude", hp=False).faults
+    faults |= parse_angles(longitudes, "latitude", hp=False).faults
+    if 2 * len(faults) < len(latitudes):
+        mend = swap_mend(geographic=True, already_swapped=known.options.swap_axes)
+        raise mend.question(f"{latitudes[0].strip()} is not a latitude.", known.name)
+
+
+def _centre_in(system: CoordinateSystem, job: JobPlace) -> tuple[float, float] | None:
+    if system == job.system or job.centre is None:
+        return job.centre
+    if system.is_local or job.system.is_local:
+        return None
+    x, y = system.from_geographic(*job.system.to_geographic(*np.array([job.centre]).T))
+    return float(x[0]), float(y[0])
+
+
+def _refuse_disagreement(table: InputTable, grid: Positions) -> None:
+    """A file with both kinds of position shows whether its grid is the one that was named."""
+    known = table.understanding
+    apart = []
+    for hp in {known.hp, known.hp or known.angle_doubt is not None}:
+        longitude, latitude = (
+            parse_angles(table.column(role.key).head(_COMPARED_ROWS), axis, hp=hp).values
+            for role, axis in ((LONGITUDE, "longitude"), (LATITUDE, "latitude"))
+        )
+        x, y = grid.system.from_geographic(longitude, latitude)
+        distances = np.hypot(x - grid.x[: len(x)], y - grid.y[: len(y)])
+        if np.isfinite(distances).any():
+            apart.append(float(np.nanmedian(distances)))
+    if apart and min(apart) > _DISAGREEMENT_METRES:
+        columns = tuple(SKIP if key in (None, *GRID_KEYS) else key for key in known.roles)
+        raise QuestionError(
+            f"in {grid.system.name}, the eastings and northings are {min(apart) / 1000:,.0f} km "
+            "from the file's own latitudes and longitudes.",
+            "--crs",
+            [Choice("Use the latitudes and longitudes", {"columns": columns})],
+            advice="Name the right zone with --crs, or the datum alone to use the latitudes.",
+            source=known.name,
+        )
+
+
+def _about_stated_system(table: InputTable, plan: PositionPlan) -> tuple[str, ...]:
+    stated = stated_system(table)
+    if stated is None or plan.system.is_local:
+        return ()
+    both_zoned = stated.zone_number and plan.system.zone_number
+    if stated.datum == plan.system.datum and not (both_zoned and stated != plan.system):
+        return ()
+    return (f"The file mentions {stated.name}, but was read as {plan.system.name} (--crs).",)
+
+
+def _ellipsoid(system: CoordinateSystem) -> Ellipsoid:
+    shape = system.crs.ellipsoid
+    if shape is None:
+        raise RefusedError(f"{system.name} has no ellipsoid.")
+    return Ellipsoid(shape.semi_major_metre, 1 - shape.semi_minor_metre / shape.semi_major_metre)

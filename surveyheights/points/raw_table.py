@@ -1,0 +1,34 @@
+"""A file as headings and blocks of rows, before any column has a meaning."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+
+from .splitting import Rows
+
+MOST_COLUMNS = 1_000
+
+
+@dataclass(frozen=True)
+class FileForm:
+    """How the file was saved. What does not apply to its kind is None."""
+
+    kind: str = "Text"
+    encoding: str | None = None
+    separator: str | None = None
+    heading_line: int | None = None
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    system: str | None = None
+    """The coordinate system that the file itself declares."""
+
+
+@dataclass(frozen=True, eq=False)
+class RawTable:
+    form: FileForm
+    headings: tuple[str, ...] | None
+    blocks: Generator[Rows]
+    notes: tuple[str, ...] = ()
+
+
+def in_one_block(rows: Rows) -> Generator[Rows]:
+    yield rows

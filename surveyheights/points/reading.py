@@ -1,0 +1,318 @@
+"""Control marks and new points from files."""
+
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from itertools import chain
+from typing import Final
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import FloatArray, TextArray, as_floats
+from ..errors import RefusedError
+from ..files import SourceFile
+from ..phrases import counted, listed
+from ..progress import Progress, no_progress
+from . import columns
+from .areas import area_name, outside_area
+from .cells import Parsed
+from .columns import ELLIPSOIDAL_HEIGHT, GEOID_HEIGHT, LEVELLED_HEIGHT, NAME, SD, Layout
+from .input_table import InputTable
+from .marks import MOST_MARKS, Control, Mark, MarkRole
+from .new_points import Points
+from .options import AS_FOUND, METRES_PER_UNIT, ReadOptions, Source
+from .positions import JobPlace, Positions, plan_positions, required_positions
+from .systems import CoordinateSystem
+from .tables import read_blocks, read_table, whole_table
+
+_SHARED_ROLES = (
+    *(NAME, *columns.POSITION_ROLES),
+    *(ELLIPSOIDAL_HEIGHT, LEVELLED_HEIGHT, GEOID_HEIGHT, SD, columns.CODE),
+)
+CONTROL_LAYOUT: Final = Layout(
+    "control marks",
+    (
+        *_SHARED_ROLES,
+        *(columns.ORDER, columns.MARK_ROLE, columns.REASON, columns.HEIGHT_SOURCE, columns.GROUP),
+    ),
+    required=columns.HEIGHT_KEYS,
+    needs_position=True,
+    after_position=columns.HEIGHT_KEYS,
+    most_rows=MOST_MARKS,
+)
+
+_DUMMY_HEIGHTS = (-99999.0, -9999.0, -999.0, 9999.0, 99999.0, -9999.99, -9999.999, -999.999)
+# From below the deepest trench to above any survey aircraft.
+_LOWEST_HEIGHT, _HIGHEST_HEIGHT = -12_000.0, 20_000.0
+_LARGEST_GEOID_HEIGHT = 500.0
+_MARK_ROLES = {role.value: role for role in MarkRole} | {
+    "": MarkRole.CONTROL,
+    "exclude": MarkRole.EXCLUDED,
+}
+
+
+def points_layout(*, levelled: bool = False) -> Layout:
+    """The layout of points whose heights are ellipsoidal, or levelled for set-out."""
+    wanted, other = columns.HEIGHT_KEYS[::-1] if levelled else columns.HEIGHT_KEYS
+    return Layout(
+        "points",
+        _SHARED_ROLES,
+        required=(wanted,),
+        needs_position=True,
+        after_position=(wanted,),
+        unused=(other,),
+    )
+
+
+def read_control(
+    source: Source, system: CoordinateSystem | None = None, options: ReadOptions = AS_FOUND
+) -> Control:
+    """The marks that have both heights. Any other row is named in the notes."""
+    return read_control_and_points(source, system, options)[0]
+
+
+def read_control_and_points(
+    source: Source,
+    system: CoordinateSystem | None = None,
+    options: ReadOptions = AS_FOUND,
+    *,
+    progress: Progress = no_progress,
+) -> tuple[Control, Points | None]:
+    """The marks, and as points to transform, the rows that have no levelled height."""
+    table = read_table(source, CONTROL_LAYOUT, options, system=system, progress=progress)
+    return control_from(table, system)
+
+
+def control_from(
+    table: InputTable, system: CoordinateSystem | None
+) -> tuple[Control, Points | None]:
+    positions = required_positions(table, system)
+    table.numbers(ELLIPSOIDAL_HEIGHT.key)
+    points = _points(table, positions, levelled=False)
+    levelled = table.numbers(LEVELLED_HEIGHT.key)
+    names = [
+        name or f"Line {line}" for name, line in zip(table.text(NAME.key), table.lines, strict=True)
+    ]
+    ellipsoidal = _given_heights(table, positions, ELLIPSOIDAL_HEIGHT.key).values
+    dummies = _dummy_faults(table, LEVELLED_HEIGHT.key, levelled)
+    dummies |= _dummy_faults(table, ELLIPSOIDAL_HEIGHT.key, ellipsoidal)
+    faults = _impossible(levelled, "levelled height") | _point_faults(points)
+    if refused := faults.keys() - dummies.keys():
+        raise table.refuse(min(refused), f"{faults[min(refused)]}.")
+    is_mark = np.isfinite(levelled)
+    is_mark[list(dummies)] = False
+    if not is_mark.any():
+        raise RefusedError(
+            "no row has both an ellipsoidal and a levelled height.", source=table.understanding.name
+        )
+    notes = [
+        f"{names[row]} (line {table.lines[row]}) is not used as control: {dummies[row]}."
+        for row in sorted(dummies)
+    ]
+    if blank := [names[row] for row in np.flatnonzero(np.isnan(levelled))]:
+        notes.append(
+            f"{counted(len(blank), 'row has', 'rows have')} no levelled height, and so "
+            f"{'is a point' if len(blank) == 1 else 'are points'} to transform: {listed(blank)}."
+        )
+    marks = _marks(table, names, points, levelled, np.flatnonzero(is_mark).tolist())
+    control = Control(marks, positions.system, table.source, (*points.notes, *notes))
+    return control, None if is_mark.all() else replace(points.where(~is_mark), notes=())
+
+
+def read_points(
+    source: Source,
+    system: CoordinateSystem | None = None,
+    options: ReadOptions = AS_FOUND,
+    *,
+    job_system: CoordinateSystem | None = None,
+    job_centre: tuple[float, float] | None = None,
+    levelled: bool = False,
+    progress: Progress = no_progress,
+) -> Points:
+    """Every row, good or bad. `job_centre` is the middle of the control, in `job_system`."""
+    job = JobPlace(job_system, job_centre) if job_system else None
+    layout = points_layout(levelled=levelled)
+    with closing(read_blocks(source, layout, options, system=system or job_system)) as blocks:
+        first = next(blocks)
+        plan = plan_positions(first, system, job)
+        table = whole_table(chain([first], blocks), progress)
+    return _points(table, plan.read(table), levelled=levelled)
+
+
+def stream_points(
+    source: Source,
+    system: CoordinateSystem | None,
+    options: ReadOptions,
+    job: JobPlace | None,
+    *,
+    levelled: bool,
+) -> Generator[tuple[Points, InputTable]]:
+    """The same points as `read_points`, a block at a time, each with the table it came from."""
+    layout, plan = points_layout(levelled=levelled), None
+    likely = system or (job.system if job else None)
+    with closing(read_blocks(source, layout, options, system=likely)) as blocks:
+        for block in blocks:
+            plan = plan or plan_positions(block, system, job)
+            yield _points(block, plan.read(block), levelled=levelled), block
+
+
+def points_from(table: InputTable, system: CoordinateSystem | None, job: JobPlace | None) -> Points:
+    levelled = LEVELLED_HEIGHT.key in table.understanding.layout.required
+    return _points(table, plan_positions(table, system, job).read(table), levelled=levelled)
+
+
+def make_points(
+    names: Sequence[str],
+    x: ArrayLike,
+    y: ArrayLike,
+    heights: ArrayLike,
+    system: CoordinateSystem,
+    *,
+    sd: ArrayLike | None = None,
+    levelled: bool = False,
+    source: SourceFile | None = None,
+) -> Points:
+    """Points that were typed or computed, with the cells that a file of them would have."""
+    import polars as pl
+
+    x, y, heights = as_floats(x), as_floats(y), as_floats(heights)
+    height_role = LEVELLED_HEIGHT if levelled else ELLIPSOIDAL_HEIGHT
+    if system.is_geographic:
+        numbers = [(columns.LATITUDE, y, 9), (columns.LONGITUDE, x, 9)]
+    else:
+        numbers = [(columns.EASTING, x, 3), (columns.NORTHING, y, 3)]
+    numbers.append((height_role, heights, 4))
+    deviations = None if sd is None else as_floats(sd)
+    if deviations is not None:
+        numbers.append((SD, deviations, 4))
+    texts = [list(names)] + [
+        [f"{value:z.{decimals}f}" if np.isfinite(value) else "" for value in values]
+        for _, values, decimals in numbers
+    ]
+    outside = np.flatnonzero(outside_area(system, x, y)).tolist()
+    unknown = np.flatnonzero(~np.isfinite(x + y + heights)).tolist()
+    faults = dict.fromkeys(outside, f"the position is outside {area_name(system)}")
+    faults |= _impossible(heights, height_role.label.lower())
+    faults |= dict.fromkeys(unknown, "the position or the height is blank")
+    roles = (NAME, *(role for role, _, _ in numbers))
+    return Points(
+        pl.DataFrame([pl.Series(str(i), cells, pl.String) for i, cells in enumerate(texts)]),
+        tuple(role.label for role in roles),
+        tuple(role.key for role in roles),
+        system,
+        x,
+        y,
+        heights,
+        _problems(len(x), faults),
+        sd=deviations,
+        is_levelled=levelled,
+        source=source,
+    )
+
+
+def _given_heights(table: InputTable, positions: Positions, key: str) -> Parsed:
+    if table.has(key) or positions.ellipsoidal_height is None:
+        return table.parsed(key)
+    return Parsed(positions.ellipsoidal_height, {})
+
+
+def _points(table: InputTable, positions: Positions, *, levelled: bool) -> Points:
+    role = LEVELLED_HEIGHT if levelled else ELLIPSOIDAL_HEIGHT
+    heights = _given_heights(table, positions, role.key)
+    label = role.label.lower()
+    blank = np.flatnonzero(np.isnan(heights.values)).tolist()
+    faults = dict.fromkeys(blank, f"the {label} is blank") | heights.faults
+    faults |= _impossible(heights.values, label) | _dummy_faults(table, role.key, heights.values)
+    height = heights.values.copy()
+    height[list(faults)] = np.nan
+    sd = geoid_height = None
+    if table.has(SD.key):
+        parsed = table.parsed(SD.key)
+        sd = parsed.values
+        wrong = np.flatnonzero((sd < 0) | (sd > _HIGHEST_HEIGHT)).tolist()
+        faults = (
+            dict.fromkeys(wrong, "the standard deviation is impossible") | parsed.faults | faults
+        )
+    if table.has(GEOID_HEIGHT.key):
+        given = table.parsed(GEOID_HEIGHT.key).values
+        geoid_height = np.where(np.abs(given) < _LARGEST_GEOID_HEIGHT, given, np.nan)
+    known = table.understanding
+    return Points(
+        table.cells,
+        known.labels,
+        known.roles,
+        positions.system,
+        positions.x,
+        positions.y,
+        height,
+        _problems(len(table), faults | positions.faults | table.misshapen),
+        sd,
+        geoid_height,
+        levelled,
+        table.source,
+        (*table.notes, *positions.notes),
+    )
+
+
+def _problems(count: int, faults: dict[int, str]) -> TextArray:
+    problems = np.full(count, "", dtype=object)
+    problems[list(faults)] = list(faults.values())
+    return problems
+
+
+def _point_faults(points: Points) -> dict[int, str]:
+    return {row: why for row, why in enumerate(points.problems) if why}
+
+
+def _dummy_faults(table: InputTable, key: str, heights: FloatArray) -> dict[int, str]:
+    if not table.has(key):
+        return {}
+    known = table.understanding
+    written = heights / METRES_PER_UNIT[known.units[known.roles.index(key)] or "m"]
+    rows = np.flatnonzero(np.abs(written) > 998)
+    rows = rows[np.isin(written[rows].round(4), _DUMMY_HEIGHTS)]
+    label = known.layout.role(key).label.lower()
+    return {row: f"the {label} {written[row]:.10g} is a dummy value" for row in rows.tolist()}
+
+
+def _impossible(heights: FloatArray, label: str) -> dict[int, str]:
+    rows = np.flatnonzero((heights < _LOWEST_HEIGHT) | (heights > _HIGHEST_HEIGHT))
+    return {row: f"the {label} {heights[row]:.10g} m is not possible" for row in rows.tolist()}
+
+
+def _marks(
+    table: InputTable, names: list[str], points: Points, levelled: FloatArray, rows: list[int]
+) -> tuple[Mark, ...]:
+    roles, reasons, orders, origins, groups = (
+        table.text(role.key)
+        for role in (
+            *(columns.MARK_ROLE, columns.REASON, columns.ORDER),
+            *(columns.HEIGHT_SOURCE, columns.GROUP),
+        )
+    )
+    sd, geoid_height = table.numbers(SD.key), table.numbers(GEOID_HEIGHT.key)
+    for row in rows:
+        if roles[row].lower() not in _MARK_ROLES:
+            raise table.refuse(row, f'the role "{roles[row]}" is not control, check or excluded.')
+        if sd[row] == 0:
+            raise table.refuse(row, "a standard deviation must be more than zero, or blank.")
+        if abs(geoid_height[row]) >= _LARGEST_GEOID_HEIGHT:
+            raise table.refuse(row, f"the geoid height {geoid_height[row]:g} m is not possible.")
+    return tuple(
+        Mark(
+            names[row],
+            float(points.x[row]),
+            float(points.y[row]),
+            float(points.height[row]),
+            float(levelled[row]),
+            _MARK_ROLES[roles[row].lower()],
+            reasons[row],
+            None if np.isnan(sd[row]) else float(sd[row]),
+            orders[row],
+            origins[row],
+            None if np.isnan(geoid_height[row]) else float(geoid_height[row]),
+            groups[row],
+        )
+        for row in rows
+    )

@@ -1,0 +1,104 @@
+"""Rows of any length to columns, and finding the rows whose cells have slipped sideways."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from ..errors import RefusedError
+from ..files import SourceFile
+from .cells import PADDING, looks_numeric
+from .input_table import InputTable, Understanding
+from .raw_table import MOST_COLUMNS
+from .splitting import Rows
+
+
+def as_columns(
+    rows: Rows, headings: tuple[str, ...] | None, name: str
+) -> tuple[pl.DataFrame, Rows]:
+    """The cells by column, without empty rows, repeated headings or empty last columns."""
+    lengths = rows.cells.list.len().to_numpy()
+    headed = len(headings or ())
+    width = max(int(lengths.max(initial=1)), headed)
+    if width > MOST_COLUMNS:
+        raise RefusedError(
+            f"there are more columns than the limit of {MOST_COLUMNS:,}.",
+            source=name,
+            line=None if headed > MOST_COLUMNS else int(rows.lines[lengths.argmax()]),
+        )
+    cells = rows.cells.to_frame().select(
+        pl.first().list.get(index, null_on_oob=True).fill_null("").alias(str(index))
+        for index in range(width)
+    )
+    while cells.width > max(headed, 1) and (cells[:, -1].str.strip_chars(PADDING) == "").all():
+        cells = cells[:, :-1]
+    unwanted = _rows_equal_to(cells, [""] * cells.width)
+    if headings:
+        unwanted += _rows_equal_to(cells, list(headings))
+    if not unwanted:
+        return cells, rows
+    keep = np.ones(cells.height, dtype=np.bool_)
+    keep[unwanted] = False
+    return cells.filter(keep), replace(rows, lines=rows.lines[keep])
+
+
+def as_table(
+    cells: pl.DataFrame, rows: Rows, known: Understanding, source: SourceFile
+) -> InputTable:
+    """One block, made as wide as the file's first."""
+    width, notes = len(known.roles), (*known.notes, *rows.notes)
+    misshapen = _misshapen(cells, known)
+    if cells.width > width:
+        notes += ("Some rows have more cells than the first rows. The extra cells were left out.",)
+    columns = (
+        (pl.nth(index) if index < cells.width else pl.lit("")).alias(str(index))
+        for index in range(width)
+    )
+    if cells.width != width:
+        cells = cells.select(columns)
+    return InputTable(known, source, cells, rows.lines, notes, misshapen, rows.fraction)
+
+
+def _rows_equal_to(cells: pl.DataFrame, texts: list[str]) -> list[int]:
+    # Column by column, since the first nearly always rules out every row.
+    rows = (cells.to_series(0).str.strip_chars(PADDING) == texts[0]).arg_true()
+    for index, text in enumerate(texts[1:], start=1):
+        if rows.is_empty():
+            break
+        rows = rows.filter(cells.to_series(index).gather(rows).str.strip_chars(PADDING) == text)
+    return rows.to_list()
+
+
+def _misshapen(cells: pl.DataFrame, known: Understanding) -> dict[int, str]:
+    """A separator inside a name or a number pushes each later cell under the wrong heading."""
+    named = [
+        index
+        for index, (heading, key) in enumerate(zip(known.headings, known.roles, strict=True))
+        if heading or key
+    ]
+    expected = max(max(named, default=-1) + 1, len(known.options.columns or ()))
+    numeric = [
+        index
+        for index, key in enumerate(known.roles)
+        if key and known.layout.role(key).kind != "text"
+    ]
+    if not numeric or cells.width <= expected or not any(known.headings):
+        return {}
+    surplus = (cells.to_series(expected).str.strip_chars(PADDING) != "").arg_true()
+    why = "the row has more cells than there are headings, so they may be in the wrong columns"
+    return {
+        row: why
+        for row, texts in zip(surplus, cells[surplus].iter_rows(), strict=True)
+        if _has_slipped(texts, numeric, expected)
+    }
+
+
+def _has_slipped(texts: tuple[str, ...], numeric: list[int], expected: int) -> bool:
+    last = numeric[-1]
+    if last + 1 == expected:
+        return looks_numeric(texts[expected])
+    # With a description last, a further comma is usually part of it; unless a number came first.
+    return looks_numeric(texts[last + 1]) and (
+        not texts[last + 1].strip().isdigit()
+        or any(texts[index].strip().lstrip("-").isdigit() for index in numeric)
+    )

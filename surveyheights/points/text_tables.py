@@ -1,0 +1,98 @@
+"""Opening a source of any form as a raw table."""
+
+from collections.abc import Generator, Iterable
+from contextlib import closing
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from ..errors import RefusedError
+from ..phrases import listed
+from .columns import Layout
+from .decoding import TextBlock, first_bytes, source_name, text_blocks
+from .dialect import find_dialect
+from .options import ReadOptions, Source
+from .program_files import read_program_file, rtklib_start
+from .raw_table import FileForm, RawTable
+from .splitting import Rows, Splitter, as_lines
+from .table_start import COMMENT, RULE, count_numbers
+from .workbooks import open_workbook
+
+_ZIP = b"PK\x03\x04"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_FEWEST_NUMBERS_IN_A_ROW = 3
+
+
+def open_raw_table(source: Source, layout: Layout, options: ReadOptions) -> RawTable:
+    """The file is known by its contents, not its extension. Close `blocks` when done."""
+    name, start = source_name(source), first_bytes(source)
+    if start.startswith(_OLD_OFFICE):
+        raise RefusedError(
+            "this is an old .xls workbook, or one with a password. Save it as .xlsx or CSV.",
+            source=name,
+        )
+    if start.startswith(_ZIP) and isinstance(source, Path):
+        return open_workbook(source, layout, options)
+    with closing(text_blocks(source, options.encoding)) as blocks:
+        first = next(blocks, None)
+        if first is None or not first.text.strip():
+            raise RefusedError("the file is empty.", source=name)
+        if whole := read_program_file(first, blocks, name):
+            return whole
+    lines = as_lines(first.text)
+    if rtklib := rtklib_start(lines, name):
+        splitter, table_start = rtklib
+        form = FileForm("RTKLIB solution", first.encoding)
+    else:
+        dialect = find_dialect(lines, layout, options)
+        splitter, table_start = dialect.splitter, dialect.start
+        form = FileForm("Text", first.encoding, splitter.separator, table_start.heading_line)
+    rows = _row_blocks(source, options, splitter, table_start.first_line)
+    return RawTable(form, table_start.headings, rows)
+
+
+def _row_blocks(
+    source: Source, options: ReadOptions, splitter: Splitter, first_line: int
+) -> Generator[Rows]:
+    with closing(text_blocks(source, options.encoding)) as blocks:
+        for block in blocks:
+            yield _rows(block, splitter, first_line)
+
+
+def _rows(block: TextBlock, splitter: Splitter, first_line: int) -> Rows:
+    lines = as_lines(block.text)
+    numbers = np.arange(len(lines), dtype=np.int64) + block.first_line
+    cells = splitter.split(lines)
+    marked = lines.str.contains(f"{COMMENT}|{RULE}").to_numpy()
+    keep = cells.is_not_null().to_numpy() & ~marked & (numbers >= first_line)
+    named, skipped = [], []
+    for row in np.flatnonzero(marked).tolist():
+        if cells[row] is None or not _is_data(cells[row].to_list(), splitter):
+            continue
+        # "#12" is a common name for a point, but "#BM12" is one that has been commented out.
+        text = lines[row].lstrip()
+        if text[0] == "#" and text[1].isdigit() and numbers[row] >= first_line - 1:
+            keep[row] = True
+            named.append(str(numbers[row]))
+        else:
+            skipped.append(str(numbers[row]))
+    notes = chain(
+        block.notes,
+        _about(skipped, "Rows that are marked as comments were not read"),
+        _about(named, "Rows that begin with # and a number were read as points, not comments"),
+    )
+    if not keep.all():
+        cells, numbers = cells.filter(pl.Series(keep)), numbers[keep]
+    return Rows(cells, numbers, block.fraction, tuple(notes))
+
+
+def _is_data(cells: list[str], splitter: Splitter) -> bool:
+    numbers = count_numbers(cells)
+    is_prose = splitter.separator == " " and 2 * numbers <= len(cells)
+    return numbers >= _FEWEST_NUMBERS_IN_A_ROW and not is_prose
+
+
+def _about(lines: list[str], what: str) -> Iterable[str]:
+    return [f"{what}: line{'s' * (len(lines) > 1)} {listed(lines)}."] if lines else []
