@@ -50,35 +50,40 @@ def ranking():
         print(f"  {count:,} marks: {seconds(rank, alone, remainder):.2f} s{aim}")
 
 
-def refit_for_each_mark(marks, surface, rows):
-    """The kindest case for the peer: it is given the covariance, and estimates nothing."""
+def refit_for_each_mark(marks, surface, refits, optimiser):
+    """Seconds for all the marks, scaled from some. The peer starts from our covariance."""
     from sklearn.gaussian_process import GaussianProcessRegressor
-    from sklearn.gaussian_process.kernels import ConstantKernel, Matern
+    from sklearn.gaussian_process.kernels import Matern, WhiteKernel
 
-    signal = Matern(surface.shape.distance * np.sqrt(3), nu=1.5)
-    kernel = ConstantKernel(surface.signal_variance) * signal
+    signal = surface.signal_variance * Matern(surface.shape.distance * 3**0.5, (1, 1e7), nu=1.5)
+    kernel = signal + WhiteKernel(surface.noise_variance, (1e-9, 1))
     positions = np.column_stack([marks.easting, marks.northing])
     values = marks.values - marks.values.mean()
-    for row in rows:
-        process = GaussianProcessRegressor(kernel, alpha=surface.noise_variance, optimizer=None)
-        process.fit(np.delete(positions, row, axis=0), np.delete(values, row))
+    start = time.perf_counter()
+    for row in range(refits):
+        with warnings.catch_warnings(action="ignore"):
+            process = GaussianProcessRegressor(kernel, optimizer=optimiser)
+            process.fit(np.delete(positions, row, axis=0), np.delete(values, row))
         process.predict(positions[row : row + 1])
+    return (time.perf_counter() - start) * len(marks) / refits
 
 
 def collocation():
-    print("Collocation with its whole leave-one-out, against scikit-learn refitted for each mark")
-    for marks in (samples_from(SOUTH_AUSTRALIA), scattered(200), scattered(1000)):
-        fit = SURFACES["collocation"].fit
-        surface, ours = fit(marks), seconds(fit, marks, repeats=3)
+    print("Collocation with its leave-one-out, against scikit-learn for each mark (aim: 10 times)")
+    fit = SURFACES["collocation"].fit
+    cases = (samples_from(SOUTH_AUSTRALIA), 45), (scattered(200), 20), (scattered(1000), 3)
+    for marks, refits in cases:
+        surface = fit(marks)
         given = seconds(type(surface), marks, surface.trend_order, surface.shape, repeats=3)
-        refit_for_each_mark(marks, surface, [0])
-        rows = range(min(len(marks), 50))
-        theirs = seconds(refit_for_each_mark, marks, surface, rows) * len(marks) / len(rows)
-        print(
-            f"  {len(marks):,} marks: scikit-learn {theirs:.3f} s (from {len(rows)} refits), given "
-            f"the covariance; ours {theirs / given:.0f} times faster given it too, and "
-            f"{theirs / ours:.0f} times when we also estimate it (aim: 10)"
-        )
+        for case, ours, optimiser in (
+            ("given", given, None),
+            ("estimated", seconds(fit, marks, repeats=3), "fmin_l_bfgs_b"),
+        ):
+            theirs = refit_for_each_mark(marks, surface, refits, optimiser)
+            print(
+                f"  {len(marks):,} marks, covariance {case}: {ours:.4f} s against {theirs:.3f} s "
+                f"(from {refits} refits), {theirs / ours:,.0f} times"
+            )
 
 
 def mesh_memory():
