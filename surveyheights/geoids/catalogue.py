@@ -100,6 +100,10 @@ class AvailableGeoid:
     path: Path
     model: KnownModel | None
 
+    @property
+    def is_bundled(self) -> bool:
+        return self.model is not None and self.model.is_bundled and self.key == self.model.key
+
 
 def library_folder() -> Path:
     return bundled.user_folder() / "geoids"
@@ -142,6 +146,11 @@ def available_geoids() -> list[AvailableGeoid]:
 def is_uncertainty_file(path: Path) -> bool:
     """True for a name such as AUSGeoid2020_20180201_error.gsb."""
     return bool(_UNCERTAINTY_WORD.search(path.stem))
+
+
+def without_uncertainty_word(path: Path) -> Path:
+    """The name of the geoid that a file of uncertainties belongs to."""
+    return Path(_UNCERTAINTY_WORD.sub("", path.stem) + path.suffix)
 
 
 def uncertainty_file(grid: Path) -> Path | None:

@@ -29,6 +29,8 @@ class GeoidInfo:
     """How N is found, for the report: for example "bicubic interpolation"."""
     accuracy: float | None = None
     """Stated accuracy in metres, taken as one standard deviation."""
+    model: str | None = None
+    """The catalogue's name for the model, whatever its file is called; None if it is unknown."""
     uncertainty_source: SourceFile | None = None
     """The file of its uncertainty grid, which may be its own; None if it has no such grid."""
     notes: tuple[str, ...] = ()

@@ -25,10 +25,17 @@ _SAMPLED_COLUMNS = 9
 
 
 def open_grid_geoid(
-    name_or_path: str | Path, *, interpolation: Interpolation = "bicubic", model: str | None = None
+    name_or_path: str | Path,
+    *,
+    interpolation: Interpolation = "bicubic",
+    model: str | None = None,
+    as_found: bool = False,
 ) -> GridGeoid:
-    """Open a geoid of the catalogue, or a grid file. `model` says which model a file is."""
-    path, listed_as = _find(name_or_path)
+    """Open a geoid of the catalogue, or a grid file. `model` says which model a file is.
+
+    `as_found` sets aside what the user said of the file when they added it to the catalogue.
+    """
+    path, listed_as = (Path(name_or_path), None) if as_found else _find(name_or_path)
     stated = catalogue.known_model(model) if model else listed_as and listed_as.model
     if model and listed_as and listed_as.model not in (None, stated):
         raise RefusedError(f"this is {listed_as.label}, not {model}.", source=str(path))
@@ -103,7 +110,7 @@ def _find(name_or_path: str | Path) -> tuple[Path, catalogue.AvailableGeoid | No
         if not known and path.exists():
             return path, next((g for g in available if g.path.resolve() == path.resolve()), None)
     key = known.key if known else str(name_or_path)
-    if found := next((geoid for geoid in available if geoid.key == key), None):
+    if found := next((g for g in available if key in (g.key, g.path.name)), None):
         return found.path, found
     if known:
         raise RefusedError(
@@ -135,7 +142,6 @@ def _opened(request: _Request, interpolation: Interpolation) -> GridGeoid:
     elif Layer.UNCERTAINTY in found.grid.layers:
         uncertainty_source = source
     listed_as = request.listed_as
-    is_bundled = bool(listed_as and model and model.is_bundled and listed_as.key == model.key)
     info = GeoidInfo(
         key=listed_as.key if listed_as else source.name,
         label=model.label if model else source.name,
@@ -144,8 +150,9 @@ def _opened(request: _Request, interpolation: Interpolation) -> GridGeoid:
         source=source,
         method=f"{interpolation} interpolation",
         accuracy=model.accuracy if model else None,
+        model=model.key if model else None,
         uncertainty_source=uncertainty_source,
-        notes=() if is_bundled else _doubts(found.grid, source),
+        notes=() if listed_as and listed_as.is_bundled else _doubts(found.grid, source),
     )
     return GridGeoid(found.grid, info, interpolation, uncertainty=uncertainty)
 
@@ -171,5 +178,5 @@ def _doubts(grid: Grid, source: SourceFile) -> tuple[str, ...]:
         return ()
     return (
         f"{source.name} is about {difference:.0f} m from the world geoid EGM96. It may be for "
-        "another ellipsoid, have the opposite sign, or not be a geoid at all.",
+        "another ellipsoid, have its sign or its axes reversed, or not be a geoid at all.",
     )

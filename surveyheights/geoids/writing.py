@@ -42,7 +42,7 @@ def refuse_misleading_name(path: Path) -> None:
 def write_grid(grid: GeoidGrid, path: Path, labels: GridLabels | None = None) -> None:
     """Write the grid, whole or not at all."""
     kind = format_for(path)
-    refuse_unwritable(grid, kind, path)
+    refuse_unwritable(grid, kind)
     with replacing(path) as temporary:
         write_as(kind, grid, temporary, labels or GridLabels())
 
@@ -54,21 +54,19 @@ def write_as(kind: GridFormat, grid: GeoidGrid, temporary: Path, labels: GridLab
     kind.write(grid, temporary, labels)
 
 
-def refuse_unwritable(grid: GeoidGrid, kind: GridFormat, path: Path) -> None:
+def refuse_unwritable(grid: GeoidGrid, kind: GridFormat) -> None:
     """Refuse a grid that would give wrong heights in another program."""
     empty = int(np.isnan(grid.values).sum())
     if empty == grid.values.size:
-        raise RefusedError("no node of the grid has a value.", source=str(path))
+        raise RefusedError("no node of the grid has a value.")
     if max(np.nanmax(grid.values), -np.nanmin(grid.values)) > LARGEST_SEPARATION:
         raise RefusedError(
             f"the grid would hold separations of over {LARGEST_SEPARATION:.0f} m, "
-            "which no geoid has.",
-            source=str(path),
+            "which no geoid has."
         )
     if empty and not kind.marks_no_data:
         able = listed([other.extensions[0] for other in WRITTEN_FORMATS if other.marks_no_data])
         raise RefusedError(
             f"the model has no value at {counted(empty, 'node')}, and {kind.name} has no way to "
-            f"say so. The formats that do are {able}.",
-            source=str(path),
+            f"say so. The formats that do are {able}."
         )
