@@ -1,0 +1,1 @@
+"""The 3D network, adjusted in geocentric coordinates on GRS80."""

@@ -1,0 +1,217 @@
+"""Adjusting a 3D network."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Final
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import FloatArray
+from ...errors import RefusedError
+from ...progress import Progress, no_progress, part_of
+from ..engine import Analysis, analyse
+from ..factor import Sparse
+from ..statistics import NetworkStatistics
+from .cautions import cautions, geoid_datum_warnings, refuse_geoid_gaps
+from .datum import refuse_without_datum, shows_geoid_offset
+from .equation_system import form_equations, form_weights, scaled_covariances
+from .equations import QUANTITIES, SEPARATION
+from .geoid_error import ErrorSurface, GeoidError
+from .iteration import Converged, Problem, given_sites, iterate, undetermined
+from .layout import Layout
+from .options import Options
+from .records import ELEVATIONS, LEVELLING, Kind, Network
+from .separations import NetworkGeoid, geoid_at
+from .sites import Sites
+
+_MEANINGLESS_SD: Final = 10_000.0
+_MEANINGLESS_ERROR_SD: Final = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class AdjustedNetwork:
+    """One entry a station, in degrees and metres. What nothing determines is NaN."""
+
+    layout: Layout
+    geoid: NetworkGeoid | None
+    options: Options
+    sites: Sites
+    """Every station, including coordinates that are only approximate."""
+    model_separation: FloatArray
+    """The geoid's own N, before any estimated error."""
+    sd: FloatArray
+    """Indexed [station, (east, north, up, levelled height)]. The geoid is taken as exact, but
+    for its estimated error."""
+    residuals: FloatArray
+    """Adjusted − observed for each line of the layout, including those that are switched off."""
+    line_sd: FloatArray
+    statistics: NetworkStatistics
+    iterations: int
+    geoid_error: GeoidError | None = None
+    uncorrected: NetworkStatistics | None = None
+    """The statistics with the geoid taken as it is, if its error was estimated."""
+
+    @property
+    def network(self) -> Network:
+        return self.layout.network
+
+    @property
+    def is_scaled(self) -> bool:
+        return self.options.scale_sd and self.statistics.dof > 0
+
+    @property
+    def latitude(self) -> FloatArray:
+        return np.degrees(self.sites.latitude) + self._blank(1)
+
+    @property
+    def longitude(self) -> FloatArray:
+        return np.degrees(self.sites.longitude) + self._blank(0)
+
+    @property
+    def xyz(self) -> FloatArray:
+        return self.sites.xyz + (self._blank(0) + self._blank(1) + self._blank(2))[:, None]
+
+    @property
+    def ellipsoidal_height(self) -> FloatArray:
+        return self.sites.ellipsoidal_height + self._blank(2)
+
+    @property
+    def separation(self) -> FloatArray:
+        """N, with the estimated error added."""
+        return np.where(np.isnan(self.model_separation), np.nan, self.sites.separation)
+
+    @property
+    def levelled_height(self) -> FloatArray:
+        return self.ellipsoidal_height - self.separation
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return cautions(self.layout, self.geoid, self.options, self.sites, self.sd)
+
+    def describe(self, row: int) -> str:
+        """Name the reading in a row of the statistics."""
+        return self.layout.describe(int(np.flatnonzero(self.layout.used)[row]))
+
+    def _blank(self, axis: int) -> FloatArray:
+        return np.where(np.isnan(self.sd[:, axis]), np.nan, 0.0)
+
+
+def adjust_network(
+    network: Network,
+    geoid: NetworkGeoid | None = None,
+    options: Options = Options(),
+    progress: Progress = no_progress,
+) -> AdjustedNetwork:
+    layout = Layout(network, options.with_levelling)
+    if not layout.used.any():
+        raise RefusedError(
+            "every measurement is ignored or switched off.", source=network.measurement_file.name
+        )
+    refuse_without_datum(layout)
+    geoid_datum_warnings(layout, geoid)
+    given = given_sites(layout, geoid)
+    refuse_geoid_gaps(layout, geoid, given)
+    covariances = scaled_covariances(layout, given)
+    line_sd = np.sqrt(np.abs(np.concatenate([block.diagonal() for block in covariances])))
+    problem = Problem(layout, geoid, given, form_weights(layout, covariances), options.refraction)
+    if options.geoid_error is None:
+        return _adjusted(problem, given, options, line_sd, progress)
+
+    _refuse_unverifiable(layout, geoid)
+    # Once the network is sound by itself, any further trouble must come from the error's terms.
+    plain = _adjusted(problem, given, options, line_sd, part_of(progress, 0, 0.5))
+    surface = ErrorSurface.over(
+        options.geoid_error,
+        plain.sites.latitude[layout.measured],
+        plain.sites.longitude[layout.measured],
+        with_offset=shows_geoid_offset(layout),
+        wavelength=options.wavelength,
+    )
+    problem = replace(problem, surface=surface)
+    try:
+        result = _adjusted(problem, plain.sites, options, line_sd, part_of(progress, 0.5, 1))
+    except RefusedError as refusal:
+        raise _inseparable() from refusal
+    return replace(result, uncorrected=plain.statistics)
+
+
+def _refuse_unverifiable(layout: Layout, geoid: NetworkGeoid | None) -> None:
+    if geoid is None:
+        raise RefusedError("a geoid's error cannot be estimated without a geoid (--geoid).")
+    senses = layout.touched_by({*LEVELLING, *ELEVATIONS, Kind.ASTRONOMIC_AZIMUTH})
+    if not (senses | (layout.holds_levelled_height & layout.measured)).any():
+        raise RefusedError(
+            "nothing in this network tests the geoid. That takes levelling, levelled heights or "
+            "zenith angles, as well as GNSS.",
+            source=layout.network.measurement_file.name,
+        )
+
+
+def _inseparable() -> RefusedError:
+    return RefusedError(
+        "the network cannot tell this form of geoid error from the stations' heights. Choose a "
+        "simpler form, or have more stations with both GNSS and levelling or zenith angles, "
+        "spread over the area."
+    )
+
+
+def _adjusted(
+    problem: Problem, start: Sites, options: Options, line_sd: FloatArray, progress: Progress
+) -> AdjustedNetwork:
+    layout = problem.layout
+    converged = iterate(problem, start, part_of(progress, 0, 0.5))
+    sites = converged.sites
+    functions = _local_functions(converged)
+    analysis = analyse(converged.solution, functions, part_of(progress, 0.5, 1))
+    sd = np.sqrt(analysis.covariance.of_functions(functions)).reshape(-1, 4)
+    if (loose := (sd > _MEANINGLESS_SD).any(axis=1)).any():
+        raise undetermined(layout, loose)
+    factor = analysis.statistics.variance_factor
+    scale = factor if options.scale_sd and factor is not None else 1.0
+
+    unknown = layout.unmeasured | ~layout.measured[:, None]
+    refuse_geoid_gaps(layout, problem.geoid, sites)
+    model = geoid_at(problem.geoid, layout.names, sites.latitude, sites.longitude)[0]
+    sd[np.column_stack([unknown, unknown[:, 2] | np.isnan(model)])] = np.nan
+    residuals = -form_equations(layout, sites, problem.refraction).misclosures
+    residuals[~layout.used & ~layout.can_compute(unknown, np.isfinite(model))] = np.nan
+    return AdjustedNetwork(
+        layout,
+        problem.geoid,
+        options,
+        sites,
+        model,
+        sd * np.sqrt(scale),
+        residuals,
+        line_sd,
+        analysis.statistics,
+        converged.iterations,
+        _geoid_error(problem, converged, analysis, scale),
+    )
+
+
+def _local_functions(converged: Converged) -> Sparse:
+    """Each station's east, north, up and levelled height, as functions of the unknowns."""
+    sites = converged.sites
+    count = len(sites.latitude)
+    blocks = np.zeros((count, 4, QUANTITIES))
+    blocks[:, :3, :3] = sites.axes
+    blocks[:, 3, :3], blocks[:, 3, SEPARATION] = sites.up, -1
+    local = sparse.bsr_array((blocks, np.arange(count), np.arange(count + 1))).tocsr()
+    return sparse.csr_array(local @ converged.by_unknowns)
+
+
+def _geoid_error(
+    problem: Problem, converged: Converged, analysis: Analysis, scale: float
+) -> GeoidError | None:
+    if problem.surface is None:
+        return None
+    terms = int(problem.layout.free.sum()) + np.arange(len(converged.coefficients))
+    covariance = analysis.covariance.blocks(terms)
+    values = problem.error_functions(converged.sites)[0, problem.layout.measured]
+    if np.einsum("pi,ij,pj->p", values, covariance, values).max() > _MEANINGLESS_ERROR_SD**2:
+        raise _inseparable()
+    return GeoidError.tested(
+        problem.surface, converged.coefficients, covariance, analysis.statistics, scale
+    )

@@ -1,0 +1,140 @@
+"""Moving the stations until the corrections vanish."""
+
+from dataclasses import dataclass, replace
+from typing import Final
+
+import numpy as np
+
+from ...arrays import BoolArray, FloatArray
+from ...errors import RefusedError
+from ...progress import Progress
+from ..engine import Solution, solve
+from ..factor import Sparse, UndeterminedError
+from ..weights import ObservationWeights
+from .equation_system import by_unknowns, form_equations, station_axes
+from .geoid_error import ErrorSurface
+from .layout import Layout
+from .separations import NetworkGeoid, geoid_at
+from .sites import Sites
+
+MOST_ITERATIONS: Final = 25
+CONVERGED_WITHIN: Final = 2e-5
+"""Metres."""
+_RUNAWAY: Final = 1e6
+_MOVING_WITH_THE_WORST: Final = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    layout: Layout
+    geoid: NetworkGeoid | None
+    given: Sites
+    """The stations as they were read, which is where fixed coordinates stay."""
+    weights: ObservationWeights
+    refraction: float
+    surface: ErrorSurface | None = None
+
+    def error_functions(self, sites: Sites) -> FloatArray:
+        if self.surface is None:
+            return np.zeros((3, len(sites.latitude), 0))
+        return self.surface.functions(sites.latitude, sites.longitude)
+
+
+@dataclass(frozen=True, eq=False)
+class Converged:
+    sites: Sites
+    """Their geoid values include the estimated error."""
+    coefficients: FloatArray
+    solution: Solution
+    by_unknowns: Sparse
+    iterations: int
+
+
+def given_sites(layout: Layout, geoid: NetworkGeoid | None) -> Sites:
+    stations = layout.network.stations
+    latitude, longitude, ellipsoidal, levelled = np.array(
+        [
+            (one.latitude, one.longitude, one.ellipsoidal_height, one.levelled_height)
+            for one in stations
+        ],
+        dtype=np.float64,
+    ).T
+    latitude, longitude = np.radians(latitude), np.radians(longitude)
+    separation, xi, eta = np.nan_to_num(geoid_at(geoid, layout.names, latitude, longitude))
+    height = np.where(np.isnan(ellipsoidal), levelled + separation, ellipsoidal)
+    return Sites(latitude, longitude, height, separation, xi, eta)
+
+
+def iterate(problem: Problem, sites: Sites, progress: Progress) -> Converged:
+    layout = problem.layout
+    free_count = int(layout.free.sum())
+    coefficients = np.zeros(problem.error_functions(sites).shape[2])
+    used = np.flatnonzero(layout.used)
+    for iteration in range(1, MOST_ITERATIONS + 1):
+        progress(1 - 1 / iteration, f"Iteration {iteration}")
+        equations = form_equations(layout, sites, problem.refraction)
+        functions = problem.error_functions(sites)
+        changes = by_unknowns(layout, sites, functions)
+        design = equations.derivatives[used] @ changes
+        try:
+            solution = solve(design, equations.misclosures[used], problem.weights)
+        except UndeterminedError as error:
+            if iteration > 1:
+                break
+            owners = np.nonzero(layout.free)[0][error.unknowns[error.unknowns < free_count]]
+            loose = np.isin(np.arange(len(layout.names)), owners)
+            raise undetermined(layout, loose, error.weights_to_blame) from error
+        moves = np.zeros(layout.free.shape)
+        moves[layout.free], steps = np.split(solution.corrections, [free_count])
+        distances = np.linalg.norm(moves, axis=1) + np.abs(functions[0] @ steps)
+        if not distances.max() < _RUNAWAY:
+            break
+        coefficients = coefficients + steps
+        sites = _moved(problem, sites, moves, coefficients)
+        if distances.max() < CONVERGED_WITHIN:
+            return Converged(sites, coefficients, solution, changes, iteration)
+    raise _not_converged(problem, distances)
+
+
+def _moved(problem: Problem, sites: Sites, moves: FloatArray, coefficients: FloatArray) -> Sites:
+    layout, given = problem.layout, problem.given
+    sites = sites.at(sites.xyz + np.einsum("sa,sax->sx", moves, station_axes(layout, sites)))
+    # A step along a tangent leaves the curved surface on which a coordinate is held.
+    east, north, up = (~layout.free & ~layout.cartesian[:, None]).T
+    latitude = np.where(north, given.latitude, sites.latitude)
+    longitude = np.where(east, given.longitude, sites.longitude)
+    sites = replace(sites, latitude=latitude, longitude=longitude)
+    model = np.nan_to_num(geoid_at(problem.geoid, layout.names, latitude, longitude))
+    separation, xi, eta = model + problem.error_functions(sites) @ coefficients
+    rise = np.where(layout.holds_levelled_height, separation - given.separation, 0)
+    height = np.where(up, given.ellipsoidal_height + rise, sites.ellipsoidal_height)
+    return Sites(latitude, longitude, height, separation, xi, eta)
+
+
+def undetermined(layout: Layout, loose: BoolArray, weights_to_blame: bool = False) -> RefusedError:
+    mend = (
+        "The standard deviations differ too widely for the arithmetic: make the smallest larger, "
+        "or the largest smaller."
+        if weights_to_blame
+        else "Add measurements to them, or fix the coordinates that are known."
+    )
+    return RefusedError(
+        f"the measurements and the datum do not determine {layout.named(loose)}. {mend}",
+        source=layout.network.measurement_file.name,
+    )
+
+
+def _not_converged(problem: Problem, distances: FloatArray) -> RefusedError:
+    layout = problem.layout
+    distances = np.nan_to_num(distances, nan=_RUNAWAY)
+    order = np.argsort(-distances, kind="stable")
+    moving = order[distances[order] >= _MOVING_WITH_THE_WORST * distances.max()]
+    misclosures = form_equations(layout, problem.given, problem.refraction).misclosures[layout.used]
+    worst = np.flatnonzero(layout.used)[np.argmax(misclosures**2 / problem.weights.variances)]
+    return RefusedError(
+        f"the adjustment does not converge: {layout.named(moving)} kept moving, by up to "
+        f"{distances.max():,.4f} m. Check their approximate coordinates, and that enough is "
+        f"measured to place them. The measurement that fits them worst is "
+        f"{layout.describe(worst)}.",
+        source=layout.network.measurement_file.name,
+    )
