@@ -1,0 +1,62 @@
+"""Asking for a file, starting in the folder last used.
+
+Filters are Qt's: "CSV files (*.csv);;Excel workbooks (*.xlsx)".
+"""
+
+import re
+from pathlib import Path
+
+from PySide6.QtCore import QStandardPaths
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from . import messages
+from .settings import recall, remember
+
+_FOLDER_KEY = "files/folder"
+_NOT_IN_FILE_NAMES = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
+
+
+def ask_open(parent: QWidget | None, title: str, filters: str = "All files (*)") -> Path | None:
+    """The file to read, or None if the user cancels."""
+    name, _ = QFileDialog.getOpenFileName(parent, title, str(_last_folder()), filters)
+    return _remembered(Path(name)) if name else None
+
+
+def ask_save(
+    parent: QWidget | None, title: str, filters: str, suggested: str | Path = ""
+) -> Path | None:
+    """The file to write, always with one of the filters' extensions, or None if cancelled.
+
+    `suggested` is a whole Path, or text from which a file name is made.
+    """
+    if isinstance(suggested, str):
+        suggested = _NOT_IN_FILE_NAMES.sub("-", suggested).strip()
+    start = _last_folder() / suggested
+    name, chosen_filter = QFileDialog.getSaveFileName(parent, title, str(start), filters)
+    if not name:
+        return None
+    path = Path(name)
+    allowed = _extensions(chosen_filter) + _extensions(filters)
+    if allowed and not path.name.lower().endswith(tuple(allowed)):
+        # Added, not swapped: "Lot 12.3" must not become "Lot 12.csv".
+        path = path.with_name(path.name + allowed[0])
+        # The dialog asked only about the name as it was typed.
+        question = f"{path.name} already exists. Do you want to replace it?"
+        if path.exists() and messages.ask(parent, question, ["Replace"]) is None:
+            return None
+    return _remembered(path)
+
+
+def _extensions(filters: str) -> list[str]:
+    return re.findall(r"\*(\.[\w.]+)", filters.lower())
+
+
+def _last_folder() -> Path:
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    candidates = (Path(name) for name in (recall(_FOLDER_KEY), documents) if name)
+    return next((folder for folder in candidates if folder.is_dir()), Path.home())
+
+
+def _remembered(path: Path) -> Path:
+    remember(_FOLDER_KEY, str(path.parent))
+    return path

@@ -1,0 +1,57 @@
+"""The colours of plots. They differ in lightness as well as hue, and never carry meaning alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtGui import QColor
+
+from surveyheights.arrays import FloatArray
+
+from ..parts.colours import Colours
+
+
+@dataclass(frozen=True)
+class Inks:
+    series: tuple[str, ...]
+    positive: str
+    negative: str
+    sequential: tuple[str, ...]
+    """Lightness runs one way, and stays far enough from the text's for names to be read."""
+    diverging: tuple[str, ...]
+
+
+_LIGHT = Inks(
+    series=("#1f5f9e", "#eab04a", "#2f9c82", "#6b3f87", "#9aa5b1", "#8a4b1c"),
+    positive="#c2570c",
+    negative="#173f87",
+    sequential=("#fdfbe0", "#e3f2c6", "#b7e0c3", "#8acbcf", "#6eaed6", "#6c90cb"),
+    diverging=("#6a9fd0", "#b4d3e8", "#f7f7f3", "#f6d6a4", "#e3a05a"),
+)
+_DARK = Inks(
+    series=("#5aa5e8", "#f5cb72", "#35a389", "#c9a3e6", "#7b8794", "#d98a54"),
+    positive="#ffb066",
+    negative="#8cc2ff",
+    sequential=("#20264a", "#223c62", "#20546d", "#256b6b", "#437f60", "#768c52"),
+    diverging=("#2f6ea6", "#294b6b", "#2b3138", "#634a2c", "#9c6727"),
+)
+
+
+def inks(colours: Colours) -> Inks:
+    return _DARK if colours.dark else _LIGHT
+
+
+def faded(colour: str, opacity: float) -> QColor:
+    made = QColor(colour)
+    made.setAlphaF(opacity)
+    return made
+
+
+def blend(stops: tuple[str, ...], fractions: FloatArray) -> NDArray[np.uint32]:
+    """Opaque ARGB colours at fractions of the way along evenly spaced stops."""
+    places = np.linspace(0, 1, len(stops))
+    packed = np.full(fractions.shape, 0xFF000000, dtype=np.uint32)
+    for shift in (16, 8, 0):
+        channel = [QColor(stop).rgb() >> shift & 0xFF for stop in stops]
+        packed |= np.rint(np.interp(fractions, places, channel)).astype(np.uint32) << shift
+    return packed

@@ -1,0 +1,77 @@
+"""The lines of a network on a map."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QColor
+
+from surveyheights.arrays import FloatArray, IntArray
+from surveyheights.reports.figures import MapLines
+
+from .canvas import Canvas, path_of_segments
+from .frame import Frame
+from .hit import REACH, Hit, identity_of, least_within_reach
+from .inks import faded
+from .legend import Entry, Stroke
+
+_MOST_AT_FULL_WIDTH = 600
+_STACKING = ("off", "plain", "flagged")
+
+
+class LineLayers:
+    def __init__(self, layers: Sequence[MapLines]) -> None:
+        self.layers = [layer for layer in layers if len(layer.ends)]
+
+    def entries(self, canvas: Canvas) -> list[Entry]:
+        return [Entry(layer.label, _stroke(canvas, layer)) for layer in self.layers]
+
+    def draw(self, canvas: Canvas, frame: Frame) -> None:
+        for layer in sorted(self.layers, key=lambda layer: _STACKING.index(layer.style)):
+            _draw_lines(canvas, frame, layer.ends, _stroke(canvas, layer))
+
+    def draw_selection(self, canvas: Canvas, frame: Frame, ids: IntArray) -> None:
+        stroke = Stroke(faded(canvas.colours.accent, 0.55).name(QColor.NameFormat.HexArgb), 7)
+        for layer in self.layers:
+            if layer.ids is not None:
+                _draw_lines(canvas, frame, layer.ends[np.isin(layer.ids, ids)], stroke)
+
+    def hits(self, frame: Frame, cursor: QPointF) -> list[Hit]:
+        hits = []
+        for layer in self.layers:
+            x1, y1, x2, y2 = _in_pixels(frame, layer.ends).T
+            start, run = x1 + 1j * y1 - complex(cursor.x(), cursor.y()), x2 - x1 + 1j * (y2 - y1)
+            along = np.clip(-(start * run.conj()).real / np.maximum(abs(run) ** 2, 1e-12), 0, 1)
+            if (found := least_within_reach(abs(start + along * run))) is not None:
+                # Ranked behind every point in reach, or a station could never be picked.
+                hits.append(Hit(found[1] + REACH, layer.label, identity_of(layer.ids, found[0])))
+        return hits
+
+
+def _stroke(canvas: Canvas, layer: MapLines) -> Stroke:
+    colours = canvas.colours
+    if layer.style == "flagged":
+        return Stroke(colours.bad, 2.6)
+    return (
+        Stroke(colours.disabled, 1.2, (4, 4)) if layer.style == "off" else Stroke(colours.muted, 1)
+    )
+
+
+def _in_pixels(frame: Frame, ends: FloatArray) -> FloatArray:
+    pixels = np.empty(ends.shape)
+    pixels[:, 0::2], pixels[:, 1::2] = frame.across(ends[:, 0::2]), frame.down(ends[:, 1::2])
+    return pixels
+
+
+def _draw_lines(canvas: Canvas, frame: Frame, ends: FloatArray, stroke: Stroke) -> None:
+    x, y = ends[:, 0::2], ends[:, 1::2]
+    crossing = (x.max(axis=1) >= frame.x.low) & (x.min(axis=1) <= frame.x.high)
+    crossing &= (y.max(axis=1) >= frame.y.low) & (y.min(axis=1) <= frame.y.high)
+    pixels = _in_pixels(frame, ends[crossing])
+    if len(pixels) > _MOST_AT_FULL_WIDTH:
+        canvas.pen(stroke.ink, canvas.finest, stroke.dashes)
+        canvas.painter.drawPath(path_of_segments(pixels))
+        return
+    canvas.pen(stroke.ink, stroke.width, stroke.dashes)
+    for line in pixels.tolist():
+        canvas.line(*line)
