@@ -87,7 +87,10 @@ def read_control_and_points(
 def control_from(
     table: InputTable, system: CoordinateSystem | None
 ) -> tuple[Control, Points | None]:
-    positions = required_positions(table, system)
+    return control_at(table, required_positions(table, system))
+
+
+def control_at(table: InputTable, positions: Positions) -> tuple[Control, Points | None]:
     table.numbers(ELLIPSOIDAL_HEIGHT.key)
     points = _points(table, positions, levelled=False)
     levelled = table.numbers(LEVELLED_HEIGHT.key)
