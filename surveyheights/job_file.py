@@ -44,6 +44,11 @@ def load_job(path: Path) -> Job:
     return replace(job, geoid=geoid, compared=compared)
 
 
+def is_job_file(path: Path) -> bool:
+    """By its name alone. The command line may have been told to save a job as .json."""
+    return path.suffix.lower() in (EXTENSION, ".json")
+
+
 def job_text(job: Job) -> str:
     control = job.control
     values = {

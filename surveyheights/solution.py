@@ -90,9 +90,12 @@ class Solution:
             name, self.model, self.job.control, points, height_datum=self.control_datum
         )
 
-    def heights(self, points: Points) -> Heights:
-        """Transform points with the job's model and choices."""
-        base = self.base_station(points)
+    def heights(self, points: Points, *, base_among: Points | None = None) -> Heights:
+        """Transform points with the job's model and choices.
+
+        A base station's ellipsoidal height is looked for in `base_among`, or else in the points.
+        """
+        base = self.base_station(base_among or points)
         return transform(self.model, points, base=base, convert_datum=self.job.convert_points)
 
     def _expected_separations(self) -> FloatArray | None:

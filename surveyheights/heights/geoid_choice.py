@@ -19,7 +19,7 @@ CONVERSION_IN_SEPARATION = "The separations shown include that change of height.
 
 
 class ColumnGeoid(Geoid):
-    """Stands for geoid heights that come row by row in the user's file, and are known only there."""
+    """Geoid heights that come row by row in the user's file, and are known only there."""
 
     info = GeoidInfo(
         key=COLUMN,

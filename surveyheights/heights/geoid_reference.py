@@ -38,8 +38,9 @@ class GeoidReference:
         try:
             geoid = open_geoid(self.name, interpolation=interpolation, model=self.model)
         except RefusedError as refusal:
+            cause = refusal.cause.rstrip(".")
             raise GeoidUnavailableError(
-                f"The job's geoid, {self.label}, is missing or has changed ({refusal.cause.rstrip('.')}). "
+                f"The job's geoid, {self.label}, is missing or has changed ({cause}). "
                 f"It was {self.name}. Locate the original file, or choose another geoid."
             ) from refusal
         found = geoid.info.source

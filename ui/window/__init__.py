@@ -1,1 +1,1 @@
-"""The main window and the job it holds."""
+"""The main window: the start page, the workspace, the menus and the job's files."""

@@ -1,0 +1,89 @@
+"""`surveyheights fit`: one height model through the benchmarks."""
+
+import argparse
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from surveyheights.heights.geoid_reference import GeoidReference
+from surveyheights.heights.model import NO_SURFACE
+from surveyheights.job import AUTOMATIC
+from surveyheights.reports import job_facts
+from surveyheights.reports.document import Table
+from surveyheights.reports.job_tables import residual_table
+from surveyheights.solution import Solution, rank, solve
+from surveyheights.surfaces.registry import SURFACES
+
+from .job_options import add_job_options, job_from
+from .job_outputs import write_outputs
+from .outcome import Outcome
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--surface",
+        choices=(AUTOMATIC, NO_SURFACE, *SURFACES),
+        default=AUTOMATIC,
+        help="auto takes the recommended one",
+    )
+    parser.add_argument(
+        "--geoid", help="egm2008, egm96, a name in the catalogue, a file, or column"
+    )
+    parser.add_argument("--save", type=Path, metavar="JOB", help="save the job")
+    add_job_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    job = job_from(arguments)
+    geoid = GeoidReference.to(arguments.geoid) if arguments.geoid else None
+    job = replace(job, surface=arguments.surface, geoid=geoid)
+    solution = solve(job, rank(job) if arguments.report else None)
+    written = write_outputs(solution, job=arguments.save, report=arguments.report)
+    return Outcome([*_summary(solution), *written], _data(solution), solution.warnings)
+
+
+def _summary(solution: Solution) -> list[str | Table]:
+    fit, verdict = solution.fit, solution.verdict
+    rows = job_facts.statistics_rows(fit) + job_facts.plane_rows(fit.model)
+    return [
+        f"Model: {fit.model.label}",
+        job_facts.method_sentence(fit.model, fit.control),
+        *filter(None, [verdict.accuracy, verdict.tolerance]),
+        "",
+        residual_table(fit),
+        "",
+        *(f"{label}: {value}" for label, value in rows),
+    ]
+
+
+def _data(solution: Solution) -> dict[str, Any]:
+    fit, model, statistics = solution.fit, solution.model, solution.fit.statistics
+    plane = job_facts.plane_of(model)
+    dof = float(statistics.dof)
+    return {
+        "surface": model.surface_key,
+        "geoid": model.geoid.info.key if model.geoid else None,
+        "height_datum": model.height_datum,
+        "dof": int(dof) if dof.is_integer() else dof,
+        "rms": statistics.rms,
+        "sigma0": statistics.sigma0,
+        "loo_rms": statistics.loo_rms,
+        "check_rms": fit.check_rms,
+        "check_mean_absolute": fit.check_mean_absolute,
+        "expected_uncertainty": solution.verdict.expected,
+        "verdict": solution.verdict.outcome,
+        "plane": asdict(plane) if plane else None,
+        "marks": [
+            {
+                "name": mark.name,
+                "role": mark.role.value,
+                "residual": fit.residuals[row],
+                "loo_residual": fit.loo_residuals[row],
+                "redundancy": fit.redundancy[row],
+                "studentised": fit.studentised[row],
+                "suspect": fit.suspect[row],
+                "unchecked": fit.unchecked[row],
+            }
+            for row, mark in enumerate(fit.control.marks)
+        ],
+    }

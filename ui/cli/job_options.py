@@ -1,0 +1,76 @@
+"""From the flags that `fit` and `compare` share to a job."""
+
+import argparse
+from pathlib import Path
+
+from surveyheights.details import JobDetails
+from surveyheights.errors import RefusedError
+from surveyheights.job import Job
+from surveyheights.phrases import listed
+from surveyheights.points.marks import MarkRole
+from surveyheights.points.reading import read_control_and_points
+
+from .options import add_reading_options, chosen_system, name_list, read_options
+
+_DETAILS = {
+    "job_name": "name",
+    "reference": "reference",
+    "client": "client",
+    "surveyor": "surveyor",
+    "office": "office",
+    "date": "date",
+}
+
+
+def add_job_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("control", type=Path, metavar="CONTROL", help="the benchmarks")
+    for flag, purpose in (("--check", "compare but not to fit"), ("--exclude", "leave out")):
+        add(
+            flag,
+            type=name_list,
+            action="extend",
+            default=[],
+            metavar="A,B",
+            help=f"marks to {purpose}",
+        )
+    add("--reason", default="", help="why they are excluded, for the report")
+    add("--height-datum", metavar="NAME", help="what the levelled heights are on")
+    add("--tolerance", type=_tolerance, metavar="METRES", help="what the job allows, at 95%%")
+    add("--interpolation", choices=("bicubic", "bilinear"), default="bicubic")
+    add(
+        "--convert-datum",
+        action="store_true",
+        help="convert between GDA94 and GDA2020 to suit the geoid",
+    )
+    add("--report", type=Path, metavar="FILE.pdf", help="also write the report")
+    add_reading_options(parser)
+    details = parser.add_argument_group("details for the report")
+    for flag in _DETAILS:
+        details.add_argument(f"--{flag.replace('_', '-')}", default="", metavar="TEXT")
+
+
+def job_from(arguments: argparse.Namespace) -> Job:
+    """The job, with its model still to be chosen."""
+    if both := sorted(set(arguments.check) & set(arguments.exclude)):
+        raise RefusedError(f"{listed(both)} cannot be in both --check and --exclude.")
+    control, points = read_control_and_points(
+        arguments.control, chosen_system(arguments), read_options(arguments)
+    )
+    control = control.with_role(arguments.check, MarkRole.CHECK)
+    return Job(
+        control=control.with_role(arguments.exclude, MarkRole.EXCLUDED, arguments.reason),
+        points=points,
+        interpolation=arguments.interpolation,
+        height_datum=(arguments.height_datum or "").strip() or None,
+        tolerance=arguments.tolerance,
+        convert_datum=arguments.convert_datum,
+        details=JobDetails(**{name: getattr(arguments, flag) for flag, name in _DETAILS.items()}),
+    )
+
+
+def _tolerance(text: str) -> float:
+    value = float(text)
+    if not 0 < value < float("inf"):
+        raise argparse.ArgumentTypeError("give a length in metres that is more than zero")
+    return value

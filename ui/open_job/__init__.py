@@ -1,0 +1,1 @@
+"""The job that is open: its edits, its undo history and its results."""

@@ -1,0 +1,102 @@
+"""Changes to the job that more than one step or tool asks for."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtWidgets import QInputDialog, QWidget
+
+from surveyheights.errors import RefusedError
+from surveyheights.heights.geoid_reference import GeoidReference
+from surveyheights.heights.suggested_geoids import suggested_geoids
+from surveyheights.job import AUTOMATIC
+from surveyheights.phrases import counted
+from surveyheights.points.areas import check_area
+from surveyheights.points.marks import Control, Mark, MarkRole
+from surveyheights.points.new_points import Points
+from surveyheights.points.systems import CoordinateSystem
+
+from .document import JobDocument
+
+_EDITED = " (edited since it was read)"
+
+
+def set_control(
+    document: JobDocument, description: str, control: Control, points: Points | None = None
+) -> None:
+    """New marks, or a new coordinate system. The model is chosen afresh for them."""
+    job = document.job
+    own_files = [geoid for geoid in job.geoids if geoid.file_name and not control.system.is_local]
+    document.edit(
+        description,
+        control=control,
+        surface=AUTOMATIC,
+        geoid=None,
+        compared=tuple(dict.fromkeys([*suggested_geoids(control), *own_files])),
+        convert_datum=False,
+        base_station=job.base_station if job.base_station in control.names else None,
+        points=job.points if points is None else points,
+    )
+
+
+def set_system(document: JobDocument, system: CoordinateSystem) -> None:
+    """Say what system the coordinates have been in all along. None of them is converted."""
+    control, points = document.job.control, document.job.points
+    old = control.system
+    if control.marks or (points is not None and points.system == old):
+        if old.is_geographic:
+            system = system.geographic()
+        elif system.is_geographic:
+            raise RefusedError(
+                f"the coordinates are eastings and northings, but {system.name} is latitude and "
+                "longitude. Choose their grid."
+            )
+    if system == old:
+        return
+    check_area(system, control.x, control.y)
+    if points is not None and points.system == old:
+        check_area(system, points.x, points.y)
+        points = replace(points, system=system)
+    set_control(document, "change the coordinate system", replace(control, system=system), points)
+
+
+def edited(control: Control, marks: tuple[Mark, ...]) -> Control:
+    """The control with other marks. The report must then not pass them off as the file's."""
+    source = control.source
+    if source and not source.name.endswith(_EDITED):
+        source = replace(source, name=source.name + _EDITED)
+    return control if marks == control.marks else replace(control, marks=marks, source=source)
+
+
+def set_points(document: JobDocument, description: str, points: Points | None) -> None:
+    control = document.job.control
+    if points is not None and not control.marks:
+        # With a geoid alone there is no control for the points to agree with.
+        control = replace(control, system=points.system)
+    document.edit(description, points=points, convert_points=False, control=control)
+
+
+def set_geoid(document: JobDocument, name_or_path: str | Path, surface: str = AUTOMATIC) -> None:
+    """Use a geoid, and keep it in the comparison from now on."""
+    geoid = GeoidReference.to(name_or_path)
+    others = [each for each in document.job.geoids if each.name != geoid.name]
+    document.edit(f"use {geoid.label}", geoid=geoid, surface=surface, compared=(*others, geoid))
+
+
+def set_role(parent: QWidget, document: JobDocument, rows: Sequence[int], role: MarkRole) -> None:
+    """Give marks another role. Excluding asks for the reason that the report will print."""
+    control = document.job.control
+    changing = {row for row in rows if control.marks[row].role != role}
+    if not changing:
+        return
+    reason = ""
+    if role == MarkRole.EXCLUDED:
+        question = f"Reason for excluding {counted(len(changing), 'mark')}, for the report:"
+        reason, accepted = QInputDialog.getText(parent, "Exclude", question)
+        if not accepted:
+            return
+    marks = tuple(
+        replace(mark, role=role, reason=reason.strip()) if row in changing else mark
+        for row, mark in enumerate(control.marks)
+    )
+    document.edit("change role", control=replace(control, marks=marks))

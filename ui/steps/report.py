@@ -1,0 +1,120 @@
+"""Step 5: the job's details, and the report to sign."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QLineEdit
+
+from surveyheights.errors import RefusedError
+from surveyheights.files import refuse_overwriting
+from surveyheights.reports.document import Report
+from surveyheights.reports.job_report import job_report
+
+from ..open_job.document import JobDocument
+from ..open_job.office import remember_office_detail
+from ..open_job.results import Results
+from ..parts import file_dialogs
+from ..parts.banner import Banner
+from ..parts.focus import finish_typing
+from ..parts.tasks import LatestTask, wait_for_tasks
+from ..parts.widgets import STRETCH, form, label, row
+from ..printing.preview import ReportPreview
+from .step import Step
+
+_CAPTIONS = {
+    "name": "&Job",
+    "reference": "&Reference",
+    "client": "&Client",
+    "surveyor": "S&urveyor",
+    "office": "&Office",
+    "date": "&Date",
+    "notes": "Note&s",
+}
+
+
+class ReportStep(Step):
+    manual_page = "report"
+
+    def __init__(self, document: JobDocument) -> None:
+        super().__init__(document, "Report", "An A4 record of the job, for the surveyor to sign.")
+        self.preview = ReportPreview()
+        self._task = LatestTask(self)
+        self._previewed: Results | None = None
+        self.fields = {name: QLineEdit() for name in _CAPTIONS}
+        self.fields["date"].setPlaceholderText("The day it is printed")
+        self.banner = Banner()
+        self.save_button = self.button("S&ave PDF…", self.save_pdf, primary=True)
+        self.print_button = self.button("&Print…", self.print_report)
+        self.lay_out(
+            form(*((_CAPTIONS[name], field) for name, field in self.fields.items())),
+            label("The surveyor and the office are remembered for the next job.", "hint"),
+            row(self.save_button, self.print_button, STRETCH),
+            self.banner,
+            STRETCH,
+        )
+        for name, field in self.fields.items():
+            field.editingFinished.connect(partial(self._take_detail, name))
+
+    def refresh(self) -> None:
+        results = self.document.results
+        for name, field in self.fields.items():
+            if not (field.hasFocus() and field.isModified()):
+                field.setText(getattr(self.document.job.details, name))
+        obstacle = _obstacle(results)
+        self.banner.show_message(obstacle)
+        self.save_button.setEnabled(not obstacle)
+        self.print_button.setEnabled(not obstacle)
+        self._update_preview(results)
+
+    def save_pdf(self) -> None:
+        self._bring_up_to_date()
+        suggested = f"{self.document.job.details.name or 'Heighting'} report.pdf"
+        if path := file_dialogs.ask_save(self, "Save the report", "PDF files (*.pdf)", suggested):
+            refuse_overwriting(path, self.document.protected_paths)
+            self.preview.save_pdf(path)
+            self.banner.show_message(f"Saved as {path}", "good")
+
+    def print_report(self) -> None:
+        self._bring_up_to_date()
+        self.preview.print_report()
+
+    def _bring_up_to_date(self) -> None:
+        """What is printed is what the preview holds, so that must be the job as it stands."""
+        finish_typing()
+        results = self.document.current_results()
+        if obstacle := _obstacle(results):
+            raise RefusedError(obstacle)
+        wait_for_tasks()
+        if self._previewed is not results:
+            self._show(results, _report_of(results))
+
+    def _update_preview(self, results: Results) -> None:
+        if _obstacle(results):
+            self._task.cancel()
+            self._show(results, None)
+        elif self._previewed is not results:
+            self._task.submit(lambda _: _report_of(results), partial(self._show, results))
+
+    def _show(self, results: Results, report: Report | None) -> None:
+        self.preview.set_report(report)
+        self._previewed = results
+
+    def _take_detail(self, name: str) -> None:
+        details, text = self.document.job.details, self.fields[name].text().strip()
+        self.fields[name].setModified(False)
+        if text != getattr(details, name):
+            remember_office_detail(name, text)
+            self.document.edit("change the job details", details=replace(details, **{name: text}))
+
+
+def _obstacle(results: Results) -> str:
+    if results.solution is None:
+        return "A report needs a model. Load benchmarks, or choose a geoid."
+    if results.points_refusal:
+        return "The points could not be transformed. See the Transform step."
+    return ""
+
+
+def _report_of(results: Results) -> Report:
+    assert results.solution is not None
+    return job_report(results.solution, results.heights)

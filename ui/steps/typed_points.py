@@ -1,0 +1,44 @@
+"""Typing one point, and seeing its height at once."""
+
+import math
+
+from PySide6.QtWidgets import QWidget
+
+from surveyheights.errors import RefusedError
+from surveyheights.points.new_points import Points
+from surveyheights.points.typed import TYPED, typed_points
+from surveyheights.solution import Solution
+
+from .typing_dialog import TypingDialog
+
+
+def type_point(parent: QWidget, solution: Solution, *, levelled: bool) -> Points | None:
+    """The points typed so far with one more, or None if the user only wanted to look."""
+    model, loaded = solution.model, solution.job.points
+    earlier = (
+        loaded if loaded and loaded.source == TYPED and loaded.system == model.system else None
+    )
+
+    def with_point(texts: dict[str, str]) -> Points:
+        return typed_points(texts, model.system, levelled=levelled, after=earlier)
+
+    def describe(texts: dict[str, str]) -> str:
+        points = with_point(texts)
+        # The base station's ellipsoidal height may be among the points that are loaded.
+        heights = solution.heights(points, base_among=points if earlier else loaded)
+        height, uncertainty, flag = heights.height[-1], heights.uncertainty[-1], heights.flags[-1]
+        if math.isnan(height):
+            raise RefusedError(f"no height: {flag}.")
+        trust = "uncertainty unknown" if math.isnan(uncertainty) else f"±{uncertainty:.3f} m (95%)"
+        remark = f" The point is {flag}." if flag else ""
+        return (
+            f"{heights.heading} {height:z.3f} m, {trust}. "
+            f"Separation {heights.separation[-1]:z.3f} m.{remark}"
+        )
+
+    fields = {"height": f"{model.height_datum if levelled else 'Ellipsoidal'} height (m)"}
+    if model.needs_geoid_column:
+        fields["geoid_height"] = "Geoid height (m)"
+    accept = "Replace the loaded points" if loaded and not earlier else "Add to the list"
+    dialog = TypingDialog(parent, "Type a point", model.system, fields, describe, accept)
+    return with_point(dialog.texts()) if dialog.exec() else None
