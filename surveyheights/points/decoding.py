@@ -45,8 +45,12 @@ def source_name(source: Source) -> str:
 def first_bytes(source: Source, count: int = 4096) -> bytes:
     if isinstance(source, TextSource):
         return b""
-    with reading(source), source.open("rb") as stream:
-        return stream.read(count)
+    with reading(source):
+        # The start is read more than once, which a pipe would not allow.
+        if source.exists() and not (source.is_file() or source.is_dir()):
+            raise RefusedError("this is a pipe or a device. Save it as a file.", source=str(source))
+        with source.open("rb") as stream:
+            return stream.read(count)
 
 
 def text_blocks(source: Source, encoding: str | None) -> Generator[TextBlock]:

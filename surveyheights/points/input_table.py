@@ -110,6 +110,11 @@ class InputTable:
         label = role.label.lower()
         return Parsed(values, {row: f"the {label} {why}" for row, why in parsed.faults.items()})
 
+    def refuse_misshapen(self) -> None:
+        if self.misshapen:
+            row = min(self.misshapen)
+            raise self.refuse(row, f"{self.misshapen[row]}.")
+
     def refuse(self, row: int, cause: str) -> RefusedError:
         """An error to raise, which names the file and the row's line."""
         return RefusedError(cause, source=self.understanding.name, line=int(self.lines[row]))

@@ -1,7 +1,10 @@
 """Points to transform. They are held by column, because there may be millions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from ..arrays import BoolArray, FloatArray, TextArray
 from ..files import SourceFile
@@ -43,11 +46,11 @@ class Points:
             return str(row + 1)
         return str(self.cells[row, self.roles.index("name")]).strip()
 
-    def where(self, chosen: BoolArray) -> "Points":
+    def where(self, chosen: BoolArray | slice) -> "Points":
         """Only the chosen rows."""
         return replace(
             self,
-            cells=self.cells.filter(chosen),
+            cells=self.cells[chosen] if isinstance(chosen, slice) else self.cells.filter(chosen),
             x=self.x[chosen],
             y=self.y[chosen],
             height=self.height[chosen],
@@ -55,3 +58,19 @@ class Points:
             sd=None if self.sd is None else self.sd[chosen],
             geoid_height=None if self.geoid_height is None else self.geoid_height[chosen],
         )
+
+
+def joined(parts: Sequence[Points]) -> Points:
+    """Blocks of one file, end to end."""
+    import polars as pl
+
+    def together(field: str) -> Any:
+        arrays = [getattr(part, field) for part in parts]
+        return None if arrays[0] is None else np.concatenate(arrays)
+
+    return replace(
+        parts[0],
+        cells=pl.concat([part.cells for part in parts]),
+        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+        **{name: together(name) for name in ("x", "y", "height", "problems", "sd", "geoid_height")},
+    )

@@ -55,6 +55,8 @@ class ReadOptions:
     sheet: str | None = None
     units: str | None = None
     """The unit of lengths whose heading names none: a key of METRES_PER_UNIT."""
+    grid_units: str | None = None
+    """The unit of eastings and northings, whatever the headings say."""
     height_units: str | None = None
     """The unit of everything but eastings and northings, whatever the headings say."""
     swap_axes: bool = False

@@ -12,6 +12,7 @@ from .columns import GEOCENTRIC_KEYS, GEOGRAPHIC_KEYS, GRID_KEYS, LATITUDE, LONG
 from .geocentric import Ellipsoid, from_geocentric
 from .headings import datum_named, zone_named
 from .input_table import InputTable
+from .marks import Control
 from .options import SKIP, Choice, QuestionError
 from .systems import LOCAL_GRID, CoordinateSystem, parse_system
 from .zones import into_one_zone, zone_around
@@ -28,6 +29,12 @@ class JobPlace:
     system: CoordinateSystem
     centre: tuple[float, float] | None = None
     """The middle of the control, as x and y in that system."""
+
+    @classmethod
+    def of(cls, control: Control) -> "JobPlace":
+        if not control.marks:
+            return cls(control.system)
+        return cls(control.system, (float(np.median(control.x)), float(np.median(control.y))))
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,6 @@
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from itertools import chain
 from typing import Final
 
 import numpy as np
@@ -20,11 +19,11 @@ from .cells import Parsed
 from .columns import ELLIPSOIDAL_HEIGHT, GEOID_HEIGHT, LEVELLED_HEIGHT, NAME, SD, Layout
 from .input_table import InputTable
 from .marks import MOST_MARKS, Control, Mark, MarkRole
-from .new_points import Points
+from .new_points import Points, joined
 from .options import AS_FOUND, METRES_PER_UNIT, ReadOptions, Source
 from .positions import JobPlace, Positions, plan_positions, required_positions
 from .systems import CoordinateSystem
-from .tables import read_blocks, read_table, whole_table
+from .tables import read_blocks, read_table
 
 _SHARED_ROLES = (
     *(NAME, *columns.POSITION_ROLES),
@@ -135,12 +134,12 @@ def read_points(
 ) -> Points:
     """Every row, good or bad. `job_centre` is the middle of the control, in `job_system`."""
     job = JobPlace(job_system, job_centre) if job_system else None
-    layout = points_layout(levelled=levelled)
-    with closing(read_blocks(source, layout, options, system=system or job_system)) as blocks:
-        first = next(blocks)
-        plan = plan_positions(first, system, job)
-        table = whole_table(chain([first], blocks), progress)
-    return _points(table, plan.read(table), levelled=levelled)
+    parts = []
+    with closing(stream_points(source, system, options, job, levelled=levelled)) as blocks:
+        for points, table in blocks:
+            progress(table.fraction, f"Reading {table.source.name}")
+            parts.append(points)
+    return joined(parts)
 
 
 def stream_points(

@@ -27,7 +27,6 @@ __all__ = [
     "preview_table",
     "read_blocks",
     "read_table",
-    "whole_table",
 ]
 
 
@@ -41,10 +40,8 @@ def read_table(
 ) -> InputTable:
     """Read a whole file. `system`, if it is known, helps to tell degrees, metres and feet apart."""
     with closing(read_blocks(source, layout, options, system=system)) as blocks:
-        table = whole_table(blocks, progress)
-    if table.misshapen:
-        row = min(table.misshapen)
-        raise table.refuse(row, f"{table.misshapen[row]}.")
+        table = _whole_table(blocks, progress)
+    table.refuse_misshapen()
     return table
 
 
@@ -79,7 +76,7 @@ def preview_table(
         return next(blocks)
 
 
-def whole_table(blocks: Iterable[InputTable], progress: Progress = no_progress) -> InputTable:
+def _whole_table(blocks: Iterable[InputTable], progress: Progress) -> InputTable:
     import polars as pl
 
     read, misshapen, count = [], {}, 0

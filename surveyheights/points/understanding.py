@@ -90,7 +90,7 @@ def _units(
         is_grid = found.keys[column] in GRID_KEYS
         given = stated[column] if stated[column] in METRES_PER_UNIT else None
         given = own if given == "ft" and own in _FEET else given
-        unit = (None if is_grid else options.height_units) or given or options.units
+        unit = (options.grid_units if is_grid else options.height_units) or given or options.units
         if unit is None and (is_grid or found.keys[column] in HEIGHT_KEYS):
             assumed.append(column)
         units[column] = unit or own

@@ -24,6 +24,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--angles", choices=("degrees", "hp"), help="decimal degrees, or HP notation (ddd.mmss)")
     add("--units", choices=_UNITS, help="the unit of lengths whose heading names none")
+    add("--grid-units", choices=_UNITS, help="the unit of the grid, whatever the headings say")
     add("--height-units", choices=_UNITS, help="the unit of heights, whatever the headings say")
     add("--swap-axes", action="store_true", help="exchange the two coordinates of each position")
     add("--south", action="store_true", help="take latitudes without a sign as southern")
@@ -44,6 +45,7 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
         heading_line=arguments.heading_line,
         sheet=arguments.sheet,
         units=arguments.units,
+        grid_units=arguments.grid_units,
         height_units=arguments.height_units,
         swap_axes=arguments.swap_axes,
         south=arguments.south,

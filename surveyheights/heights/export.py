@@ -1,0 +1,164 @@
+"""Writing heights as CSV, a workbook or a drawing, and as text for the clipboard."""
+
+import codecs
+import io
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, TYPE_CHECKING
+
+import numpy as np
+
+from ..errors import RefusedError
+from ..files import refuse_overwriting, replacing
+from ..phrases import counted
+from ..points.columns import EASTING, NORTHING
+from ..progress import Progress, no_progress
+from .export_columns import STANDARD, ExportColumn, ExportOptions, export_columns
+from .export_drawing import write_drawing
+from .export_workbook import write_workbook
+from .model import HeightModel
+from .transform import Heights
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_BLOCK_ROWS = 32_768
+_MISLEADING_EXTENSIONS = (".xls", ".xlsm", ".ods", ".dwg", ".pdf", ".shjob")
+_FORMULA = r"^(?:[\t\r]|\s*[=+@-])"
+# A signed number or angle in any notation, or a dash that stands for nothing.
+_NUMBER = r"^\s*[+-](?:[0-9.,][0-9.,\s°'\"′″:]*(?:[eE][+-]?[0-9]+|[NSEW])?)?\s*$"
+
+
+def save_heights(
+    heights: Heights,
+    path: Path,
+    options: ExportOptions = STANDARD,
+    *,
+    inputs: Iterable[str | Path | None] = (),
+    model: HeightModel | None = None,
+    progress: Progress = no_progress,
+) -> None:
+    """Write the file, whole or not at all, in the format of its extension.
+
+    With the model, a drawing also has contours of its separation.
+    """
+    source = heights.points.source
+    refuse_overwriting(path, [*inputs, source.path if source else None])
+    if options.grid is None:
+        options = options.with_grid(heights.points, model.system if model else None)
+    with replacing(path) as temporary:
+        write_heights(_in_blocks(heights, progress), temporary, options, model)
+
+
+def write_heights(
+    blocks: Iterable[Heights], path: Path, options: ExportOptions, model: HeightModel | None
+) -> None:
+    """Write straight to the path, holding one block at a time."""
+    extension = path.suffix.lower()
+    if extension in _MISLEADING_EXTENSIONS:
+        raise RefusedError(f"heights cannot be saved as {extension}. Use .csv, .xlsx or .dxf.")
+    if extension == ".xlsx":
+        write_workbook(_column_blocks(blocks, options), path, headings=options.headings)
+    elif extension == ".dxf":
+        write_drawing(blocks, path, options, model)
+    else:
+        with path.open("wb") as stream:
+            write_csv(blocks, stream, options)
+
+
+def write_csv(
+    blocks: Iterable[Heights], stream: IO[bytes], options: ExportOptions, separator: str = ","
+) -> None:
+    import polars as pl
+
+    if options.for_excel:
+        stream.write(codecs.BOM_UTF8)
+    for number, columns in enumerate(_column_blocks(blocks, options)):
+        rows = [[_as_cells(column, options.decimals) for column in columns]]
+        if number == 0 and options.headings:
+            rows.insert(0, [_never_a_formula(pl.Series([column.heading])) for column in columns])
+        for cells in rows:
+            # Through a buffer, so that a full disk is Python's own error, with its number.
+            buffer = io.BytesIO()
+            pl.DataFrame({str(index): column for index, column in enumerate(cells)}).write_csv(
+                buffer,
+                include_header=False,
+                separator=separator,
+                line_terminator="\r\n" if options.for_excel else "\n",
+                float_precision=options.decimals,
+                float_scientific=False,
+            )
+            stream.write(buffer.getbuffer())
+
+
+def clipboard_text(heights: Heights, options: ExportOptions = STANDARD) -> str:
+    """Cells between tabs, for pasting into a spreadsheet."""
+    buffer = io.BytesIO()
+    write_csv([heights], buffer, replace(options, for_excel=False), "\t")
+    return buffer.getvalue().decode()
+
+
+def export_notes(heights: Heights, options: ExportOptions, *, drawing: bool) -> list[str]:
+    """What the file does not show, but its user must know."""
+    notes = []
+    keys, tally = options.keys(heights), heights.tally
+    if tally.blank and (drawing or options.only_with_height):
+        notes.append(f"Left out for having no height: {counted(tally.blank, 'point')}.")
+    has_grid = drawing or EASTING.key in keys or NORTHING.key in keys
+    if has_grid and options.grid and options.grid != heights.points.system:
+        notes.append(f"Eastings and northings are in {options.grid.name}.")
+    return notes
+
+
+def some_heights(heights: Heights, start: int, stop: int) -> Heights:
+    """A run of rows, with the tally of them all."""
+    rows = slice(start, stop)
+    return replace(
+        heights,
+        points=heights.points.where(rows),
+        separation=heights.separation[rows],
+        height=heights.height[rows],
+        uncertainty=heights.uncertainty[rows],
+        flags=heights.flags[rows],
+    )
+
+
+def _in_blocks(heights: Heights, progress: Progress) -> Iterator[Heights]:
+    count = max(len(heights.points), 1)
+    for start in range(0, count, _BLOCK_ROWS):
+        progress(start / count, "Writing the heights")
+        yield some_heights(heights, start, start + _BLOCK_ROWS)
+
+
+def _column_blocks(
+    blocks: Iterable[Heights], options: ExportOptions
+) -> Iterator[list[ExportColumn]]:
+    count = 0
+    for heights in blocks:
+        yield export_columns(heights, options, count)
+        count += len(heights.points)
+
+
+def _as_cells(column: ExportColumn, usual_decimals: int) -> "pl.Series":
+    import polars as pl
+
+    if column.decimals is None:
+        return _never_a_formula(column.values)
+    if column.decimals == usual_decimals:
+        return column.values
+    values = column.values.to_numpy()
+    texts = [f"{value:.{column.decimals}f}" for value in values.tolist()]
+    return pl.Series(texts, dtype=pl.String).scatter(np.flatnonzero(np.isnan(values)), None)
+
+
+def _never_a_formula(cells: "pl.Series") -> "pl.Series":
+    """An apostrophe before what a spreadsheet would run. Null is written as nothing at all."""
+    import polars as pl
+
+    cell = pl.first()
+    if cells.str.contains(_FORMULA).any():
+        runs = cell.str.contains(_FORMULA) & ~cell.str.contains(_NUMBER)
+        cells = cells.to_frame().select(pl.when(runs).then("'" + cell).otherwise(cell)).to_series()
+    blank = cells == ""
+    return cells.set(blank, None) if blank.any() else cells

@@ -1,0 +1,166 @@
+"""Which columns an export has, and what stands in them."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Final
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..errors import RefusedError
+from ..points.cells import PADDING
+from ..points.columns import CODE, EASTING, LATITUDE, LONGITUDE, NAME, NORTHING
+from ..points.headings import FLAG_HEADING, SEPARATION_HEADING, UNCERTAINTY_HEADING
+from ..points.new_points import Points
+from ..points.systems import CoordinateSystem
+from ..points.zones import zone_around
+from .transform import Heights
+
+if TYPE_CHECKING:
+    import polars as pl
+
+RESULT_KEYS: Final = ("separation", "height", "uncertainty", "flag")
+CAD_KEYS: Final = (NAME.key, EASTING.key, NORTHING.key, "height", CODE.key)
+MOST_DECIMALS: Final = 9
+_DEGREE_DECIMALS = 9
+_FEWEST_GRID_DECIMALS = 3
+
+
+@dataclass(frozen=True)
+class ExportOptions:
+    columns: tuple[str, ...] | None = None
+    """Keys of `column_choices`, in order. None is the input's columns and then the results."""
+    decimals: int = 3
+    headings: bool = True
+    only_with_height: bool = False
+    """CAD programs and controllers read a blank height as zero, so theirs has no such rows."""
+    for_excel: bool = False
+    """Excel needs a byte-order mark to show accents; other programs may trip on one."""
+    grid: CoordinateSystem | None = None
+    """The system of the eastings and northings that are written. See `with_grid`."""
+
+    def keys(self, heights: Heights) -> tuple[str, ...]:
+        return self.columns or (*_input_keys(heights.points), *RESULT_KEYS)
+
+    def with_grid(self, points: Points, job_system: CoordinateSystem | None) -> "ExportOptions":
+        """The points' own grid; for latitudes and longitudes, the job's, or else their zone."""
+        grid: CoordinateSystem | None = points.system
+        if points.system.is_geographic:
+            placed = np.isfinite(points.x + points.y)
+            grid = None
+            if (
+                job_system
+                and not job_system.is_geographic
+                and job_system.datum == points.system.datum
+            ):
+                grid = job_system
+            elif placed.any():
+                middle = float(np.median(points.x[placed])), float(np.median(points.y[placed]))
+                grid = zone_around(points.system, *middle)
+        return replace(self, grid=grid)
+
+
+STANDARD: Final = ExportOptions()
+CAD_PRESET: Final = ExportOptions(CAD_KEYS, only_with_height=True)
+
+
+@dataclass(frozen=True, eq=False)
+class ExportColumn:
+    heading: str
+    values: "pl.Series"
+    """Text, or numbers with null for none."""
+    decimals: int | None = None
+    """None for text."""
+    is_input_number: bool = False
+
+
+def column_choices(heights: Heights) -> dict[str, str]:
+    """Each column that can be exported, by key, with its heading."""
+    points = heights.points
+    results = (SEPARATION_HEADING, heights.heading, UNCERTAINTY_HEADING, FLAG_HEADING)
+    roles = [NAME, EASTING, NORTHING, CODE]
+    if not points.system.is_local:
+        roles[3:3] = [LATITUDE, LONGITUDE]
+    return (
+        dict(zip(_input_keys(points), points.headings, strict=True))
+        | dict(zip(RESULT_KEYS, results, strict=True))
+        | {role.key: role.label for role in roles}
+    )
+
+
+def export_columns(
+    heights: Heights, options: ExportOptions, first_row: int = 0
+) -> list[ExportColumn]:
+    """`first_row` is how many points came before these, for numbering those without names."""
+    choices = column_choices(heights)
+    columns = []
+    for key in options.keys(heights):
+        if key not in choices:
+            raise RefusedError(
+                f'there is no column "{key}" to export. Choose from {", ".join(choices)}.'
+            )
+        columns.append(_column(key, choices[key], heights, options, first_row))
+    if options.only_with_height:
+        wanted = np.isfinite(heights.height)
+        return [replace(column, values=column.values.filter(wanted)) for column in columns]
+    return columns
+
+
+def grid_positions(
+    system: CoordinateSystem, x: FloatArray, y: FloatArray, grid: CoordinateSystem | None
+) -> tuple[FloatArray, FloatArray]:
+    if not system.is_geographic and grid in (None, system):
+        return x, y
+    if grid is None:
+        raise RefusedError(
+            f"{system.name} has no zones, so there are no eastings and northings to export. "
+            "Export latitudes and longitudes, or name a grid on that datum (--crs)."
+        )
+    return grid.from_geographic(*system.to_geographic(x, y))
+
+
+def _input_keys(points: Points) -> list[str]:
+    return [f"column{number}" for number in range(1, len(points.headings) + 1)]
+
+
+def _column(
+    key: str, heading: str, heights: Heights, options: ExportOptions, first_row: int
+) -> ExportColumn:
+    import polars as pl
+
+    points = heights.points
+    if key.startswith("column"):
+        index = int(key.removeprefix("column")) - 1
+        role = points.roles[index]
+        is_number = role not in (None, NAME.key, CODE.key)
+        return ExportColumn(heading, points.cells.to_series(index), is_input_number=is_number)
+    if key == "flag":
+        return ExportColumn(heading, pl.Series(heights.flags.tolist(), dtype=pl.String))
+    if key in (NAME.key, CODE.key):
+        if key in points.roles:
+            texts = points.cells.to_series(points.roles.index(key)).str.strip_chars(PADDING)
+        elif key == NAME.key:
+            texts = pl.Series(np.arange(len(points)) + first_row + 1).cast(pl.String)
+        else:
+            texts = pl.Series([""] * len(points), dtype=pl.String)
+        return ExportColumn(heading, texts)
+    values, decimals = _numbers(key, heights, options)
+    # What rounds to nothing must not be written as -0.000.
+    values = np.where(np.abs(values) <= 0.5 * 10.0**-decimals, 0.0, values)
+    return ExportColumn(heading, pl.Series(values, nan_to_null=True), decimals)
+
+
+def _numbers(key: str, heights: Heights, options: ExportOptions) -> tuple[FloatArray, int]:
+    points = heights.points
+    if key in (EASTING.key, NORTHING.key):
+        easting, northing = grid_positions(points.system, points.x, points.y, options.grid)
+        decimals = max(options.decimals, _FEWEST_GRID_DECIMALS)
+        return easting if key == EASTING.key else northing, decimals
+    if key in (LATITUDE.key, LONGITUDE.key):
+        longitude, latitude = points.system.to_geographic(points.x, points.y)
+        return latitude if key == LATITUDE.key else longitude, _DEGREE_DECIMALS
+    results = {
+        "separation": heights.separation,
+        "height": heights.height,
+        "uncertainty": heights.uncertainty,
+    }
+    return results[key], options.decimals

@@ -1,0 +1,284 @@
+"""Opening a table: a preview of what was understood, in which everything can be changed."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtWidgets import QDialog, QPushButton, QWidget
+
+from surveyheights.errors import RefusedError
+from surveyheights.phrases import capitalised, counted
+from surveyheights.points import reading
+from surveyheights.points.columns import Layout
+from surveyheights.points.input_table import InputTable
+from surveyheights.points.marks import Control
+from surveyheights.points.new_points import Points
+from surveyheights.points.options import AS_FOUND, Choice, QuestionError, ReadOptions, Source
+from surveyheights.points.positions import JobPlace, stated_system
+from surveyheights.points.systems import CoordinateSystem
+from surveyheights.points.tables import preview_table, read_table
+from surveyheights.progress import Progress
+
+from . import messages
+from .banner import Banner
+from .import_dialog_form import FormFields
+from .import_dialog_preview import ColumnPreview
+from .system_chooser import SystemChooser
+from .tasks import LatestTask, run_task
+from .widgets import MARGIN, STRETCH, button, column, form, label, row
+
+Result = TypeVar("Result")
+
+_MOST_CHOICES = 6
+# These change which cells there are, so the roles chosen for the old ones no longer hold.
+_RESHAPING = ("separator", "sheet")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What reading the first rows came to."""
+
+    found: str
+    notes: tuple[str, ...] = ()
+    faulty: list[bool] | None = None
+
+
+@dataclass(frozen=True)
+class Purpose(Generic[Result]):
+    """What a file is being opened for. Both functions run off the interface thread."""
+
+    layout: Layout
+    attempt: Callable[[InputTable, CoordinateSystem | None], Trial]
+    read: Callable[[CoordinateSystem | None, ReadOptions, Progress], Result]
+    has_system: bool = True
+    usual_system: CoordinateSystem | None = None
+    """What is used if none is chosen."""
+
+
+def import_control(
+    parent: QWidget, source: Source, system: CoordinateSystem | None
+) -> tuple[Control, Points | None] | None:
+    """The marks, and any rows without a levelled height; None if the user cancels."""
+
+    def attempt(table: InputTable, system: CoordinateSystem | None) -> Trial:
+        control, _ = reading.control_from(table, system)
+        return Trial(counted(len(control.marks), "mark"), control.notes)
+
+    def read(
+        system: CoordinateSystem | None, options: ReadOptions, progress: Progress
+    ) -> tuple[Control, Points | None]:
+        return reading.read_control_and_points(source, system, options, progress=progress)
+
+    purpose = Purpose(reading.CONTROL_LAYOUT, attempt, read, usual_system=system)
+    return ImportDialog(parent, source, purpose, system).ask()
+
+
+def import_points(
+    parent: QWidget,
+    source: Source,
+    job_system: CoordinateSystem | None,
+    levelled: bool = False,
+    job_centre: tuple[float, float] | None = None,
+) -> Points | None:
+    """New points; None if the user cancels. `job_centre` is the middle of the control."""
+    job = JobPlace(job_system, job_centre) if job_system else None
+
+    def attempt(table: InputTable, system: CoordinateSystem | None) -> Trial:
+        points = reading.points_from(table, system, job)
+        faulty = [bool(problem) for problem in points.problems]
+        notes = points.notes
+        if any(faulty):
+            first = faulty.index(True)
+            notes += (
+                f"{counted(sum(faulty), 'row')} will get no height. "
+                f"On line {table.lines[first]}, {points.problems[first]}.",
+            )
+        return Trial(counted(len(points), "point"), notes, faulty)
+
+    def read(system: CoordinateSystem | None, options: ReadOptions, progress: Progress) -> Points:
+        return reading.read_points(
+            source,
+            system,
+            options,
+            job_system=job_system,
+            job_centre=job_centre,
+            levelled=levelled,
+            progress=progress,
+        )
+
+    layout = reading.points_layout(levelled=levelled)
+    return ImportDialog(parent, source, Purpose(layout, attempt, read, True, job_system)).ask()
+
+
+def import_table(parent: QWidget, source: Source, layout: Layout) -> InputTable | None:
+    """Any other table; None if the user cancels."""
+
+    def attempt(table: InputTable, _: CoordinateSystem | None) -> Trial:
+        table.refuse_misshapen()
+        for role in layout.roles:
+            if role.kind != "text" and role.key not in layout.unused:
+                table.numbers(role.key)
+        return Trial(counted(len(table), "row"), table.notes)
+
+    def read(_: CoordinateSystem | None, options: ReadOptions, progress: Progress) -> InputTable:
+        return read_table(source, layout, options, progress=progress)
+
+    return ImportDialog(parent, source, Purpose(layout, attempt, read, has_system=False)).ask()
+
+
+class ImportDialog(QDialog, Generic[Result]):
+    def __init__(
+        self,
+        parent: QWidget,
+        source: Source,
+        purpose: Purpose[Result],
+        system: CoordinateSystem | None = None,
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Open {purpose.layout.description}")
+        self.resize(940, 620)
+        self._source, self._purpose = source, purpose
+        self._system, self._system_is_settled = system, not purpose.has_system
+        self._options = AS_FOUND
+        self._result: Result | None = None
+        self._task = LatestTask(self)
+        self.system_chooser = SystemChooser()
+        if purpose.usual_system:
+            self.system_chooser.set_system(purpose.usual_system)
+        self.fields, self.preview, self.banner = FormFields(), ColumnPreview(), Banner()
+        self.choice_buttons: list[QPushButton] = []
+        self._choices = row(STRETCH)
+        self.summary = label(style="muted", wrap=False)
+        self.open_button = button("&Open", self._read, primary=True)
+        self.open_button.setDefault(True)
+        layout = column(label(source.name, "title"), margin=MARGIN)
+        if purpose.has_system:
+            layout.addLayout(form(("&Coordinate system", self.system_chooser)))
+        layout.addWidget(self.fields)
+        layout.addSpacing(MARGIN // 2)
+        layout.addWidget(self.preview, stretch=1)
+        layout.addWidget(self.banner)
+        layout.addLayout(self._choices)
+        layout.addLayout(
+            row(self.summary, STRETCH, button("Cancel", self.reject), self.open_button)
+        )
+        self.setLayout(layout)
+        self.system_chooser.chosen.connect(self._choose_system)
+        self.fields.changed.connect(self._change)
+        self.preview.roles_changed.connect(self._choose_roles)
+        self.finished.connect(self._task.cancel)
+        self._look_again(self._options)
+
+    def ask(self) -> Result | None:
+        accepted = self.exec()
+        self.deleteLater()
+        return self._result if accepted else None
+
+    def _choose_system(self, system: CoordinateSystem) -> None:
+        self._system, self._system_is_settled = system, True
+        self._look_again(self._options)
+
+    def _choose_roles(self, roles: tuple[str, ...]) -> None:
+        # The roles on show have any swap in them already.
+        self._look_again(replace(self._options, columns=tuple(roles), swap_axes=False))
+
+    def _change(self, name: str, value: Any) -> None:
+        options = replace(self._options, columns=None) if name in _RESHAPING else self._options
+        self._look_again(replace(options, **{name: value}))
+
+    def _answer(self, choice: Choice) -> None:
+        self._look_again(choice.applied_to(self._options))
+
+    def _look_again(self, options: ReadOptions) -> None:
+        self._options = options
+        self.open_button.setEnabled(False)
+        source, purpose, system = self._source, self._purpose, self._system
+
+        def look(_: Progress) -> tuple[InputTable, Trial | RefusedError]:
+            table = preview_table(source, purpose.layout, options, system or purpose.usual_system)
+            try:
+                return table, table.understanding.doubt or purpose.attempt(table, system)
+            except RefusedError as refusal:
+                return table, refusal
+
+        self._task.submit(look, lambda seen: self._show(*seen), self._show_unread)
+
+    def _show(self, table: InputTable, outcome: Trial | RefusedError) -> None:
+        if not self._system_is_settled and self._take_stated_system(table):
+            return
+        self.fields.show_understanding(table.understanding)
+        kind = table.understanding.form.kind
+        if isinstance(outcome, RefusedError):
+            self.preview.show_table(table, [line == outcome.line for line in table.lines])
+            self.summary.setText(kind)
+            self._show_refusal(outcome)
+            return
+        self.preview.show_table(table, outcome.faulty)
+        found = outcome.found if table.fraction >= 1 else f"more than {outcome.found}"
+        self.summary.setText(f"{kind}: {found}")
+        self.banner.show_message(_without_flags(" ".join(outcome.notes)), "warning")
+        self._offer(())
+        self.open_button.setEnabled(True)
+
+    def _take_stated_system(self, table: InputTable) -> bool:
+        """Start from the system that the file mentions, unless the job has one that suits it."""
+        self._system_is_settled = True
+        stated, usual = stated_system(table), self._purpose.usual_system
+        if stated is None or stated == usual or (usual and not table.understanding.form.system):
+            return False
+        self.system_chooser.set_system(stated)
+        self._choose_system(stated)
+        return True
+
+    def _show_unread(self, error: Exception) -> None:
+        self.preview.show_table(None)
+        self.fields.show_unread(self._options)
+        self.summary.clear()
+        self._show_refusal(error)
+
+    def _show_refusal(self, error: Exception) -> None:
+        self.open_button.setEnabled(False)
+        self._offer(error.choices if isinstance(error, QuestionError) else ())
+        if isinstance(error, QuestionError):
+            hint = "" if error.choices else _HINTS.get(error.flag, _COLUMNS_HINT)
+            self.banner.show_message(f"{capitalised(error.question)} {hint}".strip(), "warning")
+        elif isinstance(error, RefusedError):
+            cause = f"Line {error.line}: {error.cause}" if error.line else capitalised(error.cause)
+            self.banner.show_message(_without_flags(cause), "bad")
+        else:
+            self.banner.show_message(messages.explain(error), "bad")
+
+    def _offer(self, choices: tuple[Choice, ...]) -> None:
+        while self.choice_buttons:
+            spent = self.choice_buttons.pop()
+            spent.hide()
+            spent.deleteLater()
+        if choices and "sheet" in choices[0].changes:
+            self.fields.show_sheets(choice.label for choice in choices)
+            self.fields.show_unread(self._options)
+        for place, choice in enumerate(choices[:_MOST_CHOICES]):
+            made = button(choice.label.replace("&", "&&"), partial(self._answer, choice))
+            self._choices.insertWidget(place, made)
+            self.choice_buttons.append(made)
+
+    def _read(self) -> None:
+        def done(result: Result) -> None:
+            self._result = result
+            self.accept()
+
+        work = partial(self._purpose.read, self._system, self._options)
+        run_task(self, f"Reading {self._source.name}", work, done, self._show_refusal)
+
+
+_COLUMNS_HINT = "Choose what each column holds from the list above it."
+_HINTS = {
+    "--crs": "Choose the coordinate system above.",
+    "--encoding": "Choose its encoding above.",
+}
+
+
+def _without_flags(text: str) -> str:
+    """The window has a field for whatever the command line has a flag for."""
+    return re.sub(r" \(--[a-z-]+\)", "", text)
