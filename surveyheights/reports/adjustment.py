@@ -103,7 +103,11 @@ def statistics_facts(statistics: NetworkStatistics, *, scaled: bool = False) -> 
 
 def input_facts(sources: Iterable[tuple[str, SourceFile | None]]) -> list[tuple[str, str]]:
     """Rows for Facts: each labelled input with its checksum, then the program."""
-    rows = [(label, f"{file.name}, SHA-256 {file.sha256}") for label, file in sources if file]
+    rows = [
+        (label, f"{file.name}, SHA-256 {file.sha256}")
+        for label, file in sources
+        if file and file.sha256
+    ]
     return [*rows, ("Program", f"SurveyHeights {__version__}")]
 
 

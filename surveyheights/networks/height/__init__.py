@@ -1,0 +1,1 @@
+"""The height network: h, H and N at each station, from their differences along lines."""

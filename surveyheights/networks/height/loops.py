@@ -1,0 +1,188 @@
+"""Miscloses of loops, and of runs between fixed heights, found from the lines themselves."""
+
+import heapq
+import math
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
+
+from ...arrays import FloatArray
+from .network import Element
+from .terms import Terms
+
+Step = tuple[int, int]
+"""A term, and the station that it is followed to."""
+_Graph = dict[int, dict[int, tuple[float, int]]]
+"""For each station, its neighbours, each with the cost and the term of the shortest line there."""
+
+
+@dataclass(frozen=True)
+class Loop:
+    """A closed loop, or a run from one fixed height to another."""
+
+    element: Element
+    stations: tuple[int, ...]
+    """In the order followed. A loop ends where it began."""
+    terms: tuple[int, ...]
+    misclose: float
+    """The sum of the observed differences, less the difference of the fixed heights of a run."""
+    sd: float
+    length: float
+    """NaN, as is `limit`, if a line's length is not known."""
+    limit: float
+    """What the order of levelling allows over this length."""
+
+    @property
+    def is_run(self) -> bool:
+        return self.stations[0] != self.stations[-1]
+
+    @property
+    def over_limit(self) -> bool:
+        return abs(self.misclose) > self.limit
+
+
+def find_loops(terms: Terms, fixed: FloatArray) -> list[Loop]:
+    """For each kind of height, as many short, independent loops and runs as it has.
+
+    `fixed` is stations × elements, NaN where a height is not fixed.
+    """
+    loops = []
+    for element in (Element.LEVELLED, Element.ELLIPSOIDAL, Element.GEOID):
+        rows = np.flatnonzero(terms.is_line & (terms.element == element))
+        # Without lengths, variance is the nearest thing to one.
+        costs = terms.length[rows] if np.isfinite(terms.length[rows]).all() else terms.sd[rows] ** 2
+        lines = sorted(
+            zip(costs.tolist(), rows.tolist(), *terms.ends_of(rows).T.tolist(), strict=True)
+        )
+        heights = fixed[:, element]
+        graph: _Graph = defaultdict(dict)
+        paths = [*_closed_paths(lines, graph), *_runs(lines, graph, heights)]
+        loops += [_measured(element, start, steps, terms, heights) for start, steps in paths]
+    return loops
+
+
+def _closed_paths(
+    lines: list[tuple[float, int, int, int]], graph: _Graph
+) -> Iterator[tuple[int, list[Step]]]:
+    """Build the graph outwards. A line that closes a loop does so by the shortest way back.
+
+    Each loop holds a line that no earlier loop does, which makes them independent.
+    """
+    touching = defaultdict(list)
+    for cost, term, start, end in lines:
+        touching[start].append((cost, term, end))
+        touching[end].append((cost, term, start))
+    built: set[int] = set()
+    for station in _outwards(touching):
+        for cost, term, other in touching[station]:
+            if other not in built:
+                continue
+            if graph[station]:
+                yield other, [(term, station), *_shortest(graph, station, other)]
+            if other not in graph[station]:
+                graph[station][other] = graph[other][station] = (cost, term)
+        built.add(station)
+
+
+def _outwards(touching: dict[int, list[tuple[float, int, int]]]) -> Iterator[int]:
+    """Breadth first, so that the stations met so far in a part are always joined."""
+    met: set[int] = set()
+    for first in sorted(touching):
+        if first in met:
+            continue
+        met.add(first)
+        waiting = deque([first])
+        while waiting:
+            yield (station := waiting.popleft())
+            fresh = dict.fromkeys(other for _, _, other in touching[station] if other not in met)
+            met.update(fresh)
+            waiting.extend(fresh)
+
+
+def _shortest(graph: _Graph, start: int, goal: int) -> list[Step]:
+    here, there = graph[start], graph[goal]
+    if goal in here:
+        return [(here[goal][1], goal)]
+    # Taking a triangle at sight saves searching every line from a base station.
+    if shared := here.keys() & there.keys():
+        middle = min(shared, key=lambda station: here[station][0] + there[station][0])
+        return [(here[middle][1], middle), (there[middle][1], goal)]
+    came: dict[int, Step] = {}
+    for station, _ in _spread(graph, [goal], came):
+        if station == start:
+            break
+    return _way_back(came, start)
+
+
+def _spread(
+    graph: _Graph, sources: list[int], came: dict[int, Step]
+) -> Iterator[tuple[int, float]]:
+    """Dijkstra's search. `came` gets the step from each station towards its nearest source."""
+    best = dict.fromkeys(sources, 0.0)
+    waiting = [(0.0, source) for source in sorted(sources)]
+    while waiting:
+        distance, station = heapq.heappop(waiting)
+        if distance > best[station]:
+            continue
+        yield station, distance
+        for other, (cost, term) in graph[station].items():
+            if distance + cost < best.get(other, math.inf):
+                best[other], came[other] = distance + cost, (term, station)
+                heapq.heappush(waiting, (distance + cost, other))
+
+
+def _way_back(came: dict[int, Step], station: int) -> list[Step]:
+    steps = []
+    while station in came:
+        steps.append(came[station])
+        station = came[station][1]
+    return steps
+
+
+def _runs(
+    lines: list[tuple[float, int, int, int]], graph: _Graph, heights: FloatArray
+) -> Iterator[tuple[int, list[Step]]]:
+    """The shortest runs that link all the fixed heights, each to a neighbouring one."""
+    sources = [station for station in list(graph) if math.isfinite(heights[station])]
+    if len(sources) < 2:
+        return
+    came: dict[int, Step] = {}
+    nearest: dict[int, int] = {}
+    reach: dict[int, float] = {}
+    for station, distance in _spread(graph, sources, came):
+        nearest[station] = nearest[came[station][1]] if station in came else station
+        reach[station] = distance
+    crossings = sorted(
+        (reach[start] + cost + reach[end], term, start, end)
+        for cost, term, start, end in lines
+        if start in nearest and nearest[start] != nearest[end]
+    )
+    linked = DisjointSet(sources)
+    for _, term, start, end in crossings:
+        if linked.merge(nearest[start], nearest[end]):
+            back = _way_back(came, start)
+            passed = [start, *(station for _, station in back)]
+            out = [(step[0], station) for step, station in zip(back, passed, strict=False)][::-1]
+            yield nearest[start], [*out, (term, end), *_way_back(came, end)]
+
+
+def _measured(
+    element: Element, start: int, steps: list[Step], terms: Terms, heights: FloatArray
+) -> Loop:
+    rows, stations = np.array(steps).T
+    misclose = float(np.where(terms.end[rows] == stations, 1, -1) @ terms.value[rows])
+    if stations[-1] != start:
+        misclose -= float(heights[stations[-1]] - heights[start])
+    lengths, sds = terms.length[rows], terms.sd[rows]
+    return Loop(
+        element,
+        (start, *stations.tolist()),
+        tuple(rows.tolist()),
+        misclose,
+        sd=math.sqrt(sds @ sds),
+        length=float(lengths.sum()),
+        limit=math.sqrt(terms.limit[rows] ** 2 @ lengths / 1000) / 1000,
+    )

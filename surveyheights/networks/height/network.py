@@ -1,0 +1,182 @@
+"""A height network as the user gave it. Lengths are metres, and None means "not given"."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import FloatArray, IntArray
+from ...errors import RefusedError
+from ...files import SourceFile
+from ...points.systems import LOCAL_GRID, CoordinateSystem
+
+
+class Element(IntEnum):
+    """The three heights of a station. The number is its column in an array of stations."""
+
+    ELLIPSOIDAL = 0
+    LEVELLED = 1
+    GEOID = 2
+
+    @property
+    def symbol(self) -> str:
+        return ("h", "H", "N")[self]
+
+    @property
+    def kind(self) -> str:
+        """What a file calls an observed difference of this height."""
+        return ("gps", "level", "geoid")[self]
+
+    @property
+    def noun(self) -> str:
+        return f"{self.name.lower()} height"
+
+    @property
+    def value_key(self) -> str:
+        """The name of the station's field, of the file's column and of the JSON key."""
+        return f"{self.name.lower()}_height"
+
+    @property
+    def sd_key(self) -> str:
+        return f"{self.name.lower()}_sd"
+
+
+CLOSURE = np.array([1.0, -1.0, -1.0])
+"""h − H − N, as a row."""
+
+
+@dataclass(frozen=True, slots=True)
+class Station:
+    """A standard deviation of 0 holds a height fixed; with none, the height is only approximate."""
+
+    name: str
+    x: float | None = None
+    y: float | None = None
+    ellipsoidal_height: float | None = None
+    ellipsoidal_sd: float | None = None
+    levelled_height: float | None = None
+    levelled_sd: float | None = None
+    geoid_height: float | None = None
+    geoid_sd: float | None = None
+    line: int | None = None
+    """Its line in the file."""
+
+
+@dataclass(frozen=True, slots=True)
+class Baseline:
+    """A GPS vector in geocentric X, Y, Z."""
+
+    vector: tuple[float, ...]
+    covariance: tuple[float, ...] | None = None
+    """xx, xy, xz, yy, yz, zz in square metres."""
+
+
+@dataclass(frozen=True, slots=True)
+class Observation:
+    """The height of `end` less the height of `start`."""
+
+    element: Element
+    start: str
+    end: str
+    value: float | None = None
+    sd: float | None = None
+    length: float | None = None
+    order: str = ""
+    """Of levelling: "first" to "fourth"."""
+    baseline: Baseline | None = None
+    enabled: bool = True
+    line: int | None = None
+
+
+@dataclass(frozen=True)
+class GeoidChoice:
+    """The geoid that a saved network was adjusted with, so that no other is ever substituted."""
+
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Settings:
+    free: bool = False
+    datum_stations: tuple[str, ...] = ()
+    """Of a free network; none means all that have approximate heights."""
+    scale_sd: bool = False
+    order: str = "third"
+    """The order of levelling of lines that state none."""
+    geoid: GeoidChoice | None = None
+    """Which geoid to open; the adjustment itself is handed the model."""
+    geoid_on_lines: bool = False
+    """Take ΔN from the geoid on each line, not correlated N at each station."""
+    geoid_sd: float | None = None
+    """Of the geoid's N at a station, in place of the model's stated accuracy."""
+    geoid_ppm: float = 2.0
+
+
+@dataclass(frozen=True)
+class HeightNetwork:
+    stations: tuple[Station, ...] = ()
+    observations: tuple[Observation, ...] = ()
+    system: CoordinateSystem = LOCAL_GRID
+    settings: Settings = field(default_factory=Settings)
+    stations_source: SourceFile | None = None
+    observations_source: SourceFile | None = None
+    stations_notes: tuple[str, ...] = ()
+    observations_notes: tuple[str, ...] = ()
+    """Sentences on what was assumed or noticed in reading each file."""
+    edited: bool = False
+    """True once the stations or observations differ from their files."""
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(station.name for station in self.stations)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.names)}
+
+    @cached_property
+    def x(self) -> FloatArray:
+        return self._columns("x")[:, 0]
+
+    @cached_property
+    def y(self) -> FloatArray:
+        return self._columns("y")[:, 0]
+
+    @cached_property
+    def given(self) -> FloatArray:
+        """Stations × elements, NaN where not given."""
+        return self._columns(*(element.value_key for element in Element))
+
+    @cached_property
+    def given_sd(self) -> FloatArray:
+        return self._columns(*(element.sd_key for element in Element))
+
+    @cached_property
+    def ends(self) -> IntArray:
+        """Each observation's two stations; −1 for a name that is not a station's."""
+        index = self.index
+        pairs = [(index.get(o.start, -1), index.get(o.end, -1)) for o in self.observations]
+        return np.array(pairs, dtype=np.int64).reshape(-1, 2)
+
+    def names_of(self, stations: IntArray) -> list[str]:
+        return [self.names[station] for station in stations]
+
+    def refuse(self, at: Station | Observation, cause: str) -> RefusedError:
+        """A refusal that names the file and line from which a station or observation came."""
+        source = self.stations_source if isinstance(at, Station) else self.observations_source
+        if source is None or at.line is None:
+            return RefusedError(cause[:1].upper() + cause[1:])
+        return RefusedError(cause, source=source.name, line=at.line)
+
+    def _columns(self, *fields: str) -> FloatArray:
+        rows = [[getattr(station, name) for name in fields] for station in self.stations]
+        return np.array(rows, dtype=np.float64).reshape(-1, len(fields))
+
+
+def describe(element: Element, start: str, end: str | None) -> str:
+    """For example "the levelling from A to B", or "the geoid height of A"."""
+    if end is None:
+        return f"the {element.noun} of {start}"
+    return f"the {('GPS line', 'levelling', 'geoid difference')[element]} from {start} to {end}"

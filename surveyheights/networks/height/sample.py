@@ -1,0 +1,24 @@
+"""The height network that ships with the program: real marks, simulated observations."""
+
+from dataclasses import replace
+
+from ...bundled import resource_path
+from ...points.systems import parse_system
+from ...points.tables import read_table
+from . import reading
+from .network import HeightNetwork
+
+_NOTE = (
+    "This is the sample. Its marks are real, but its observations are simulated, "
+    "with one blunder put in on purpose."
+)
+
+
+def sample_network() -> HeightNetwork:
+    system = parse_system("WGS72")
+    stations, observations = (
+        read_table(resource_path("samples", f"height_network_{layout.description}.csv"), layout)
+        for layout in (reading.STATIONS_LAYOUT, reading.OBSERVATIONS_LAYOUT)
+    )
+    network = reading.with_stations(HeightNetwork(), stations, system)
+    return replace(reading.with_observations(network, observations), observations_notes=(_NOTE,))
