@@ -1,0 +1,51 @@
+"""The files of a search for a bad mark: marks that may have no positions, and chosen lines."""
+
+import math
+from dataclasses import replace
+from typing import Final
+
+import numpy as np
+
+from ..errors import RefusedError
+from ..networks.height.reading import FROM, TO
+from ..points import columns
+from ..points.columns import Layout
+from ..points.input_table import InputTable
+from ..points.marks import Control
+from ..points.options import AS_FOUND, ReadOptions, Source
+from ..points.positions import Positions, has_positions
+from ..points.reading import CONTROL_LAYOUT, control_at, control_from
+from ..points.systems import LOCAL_GRID, CoordinateSystem
+from ..points.tables import read_table
+from .bad_mark_baselines import ChosenLines
+
+LINES_LAYOUT: Final = Layout(
+    "lines",
+    (FROM, TO),
+    required=(FROM.key, TO.key),
+    unheaded=((FROM.key, TO.key),),
+    columns_flag="--line-columns",
+)
+
+
+def read_marks(
+    source: Source, system: CoordinateSystem | None = None, options: ReadOptions = AS_FOUND
+) -> Control:
+    """Control as ever; but in a file that has groups and no positions, x and y are NaN."""
+    table = read_table(
+        source, replace(CONTROL_LAYOUT, needs_position=False), options, system=system
+    )
+    if has_positions(table):
+        return control_from(table, system)[0]
+    if not table.has(columns.GROUP.key):
+        raise RefusedError(
+            "the marks have neither positions for baselines nor a group column.",
+            source=table.understanding.name,
+        )
+    nowhere = np.full(len(table), math.nan)
+    return control_at(table, Positions(LOCAL_GRID, nowhere, nowhere, {}))[0]
+
+
+def lines_from(table: InputTable) -> ChosenLines:
+    pairs = zip(table.text(FROM.key), table.text(TO.key), strict=True)
+    return ChosenLines(table.understanding.name, tuple(pairs), tuple(table.lines.tolist()))
