@@ -12,7 +12,7 @@ Tone = Literal["info", "good", "warning", "bad"]
 
 _GRID = 16
 _ICON_PIXELS = (14, 18, 28, 36, 64)
-_STROKES = {
+_STROKES: dict[Tone, list[tuple[float, float, float, float]]] = {
     "info": [(8, 7.4, 8, 11.6), (8, 4.6, 8, 4.7)],
     "good": [(4.7, 8.3, 7, 10.6), (7, 10.6, 11.3, 5.7)],
     "warning": [(8, 5.8, 8, 9.3), (8, 12, 8, 12.1)],

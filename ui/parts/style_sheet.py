@@ -6,7 +6,9 @@ QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
 
 QLabel[look="display"] { font-size: 28px; font-weight: bold; }
 QLabel[look="title"] { font-size: 19px; font-weight: bold; }
-QLabel[look="heading"] { font-size: 14px; font-weight: bold; padding-top: 4px; }
+QLabel[look="heading"] {
+    font-size: 14px; font-weight: bold; padding-top: 4px; qproperty-indent: 0;
+}
 QLabel[look="strong"] { font-weight: bold; }
 QLabel[look="muted"] { color: $muted; }
 QLabel[look="hint"] { color: $muted; font-size: 12px; }
@@ -24,7 +26,7 @@ QLabel[look="bad"] { color: $bad; }
 
 QPushButton, QToolButton {
     background: $surface; border: 1px solid $border; border-radius: 5px;
-    padding: 5px 12px; min-height: 17px; outline: none;
+    padding: 5px 12px; min-height: 16px; outline: none;
 }
 QDialogButtonBox QPushButton { min-width: 56px; }
 QToolButton { padding: 4px 6px; }
@@ -64,12 +66,13 @@ QPushButton::menu-indicator {
 
 QLineEdit, QAbstractSpinBox, QComboBox {
     background: $surface; border: 1px solid $border; border-radius: 5px;
-    padding: 4px 7px; min-height: 19px;
+    padding: 4px 7px; min-height: 18px;
     selection-background-color: $selection; selection-color: $text;
 }
 QLineEdit:focus, QAbstractSpinBox:focus, QComboBox:focus {
     border: 2px solid $accent; padding: 3px 6px;
 }
+QAbstractSpinBox { max-height: 18px; }
 QLineEdit:disabled, QAbstractSpinBox:disabled, QComboBox:disabled {
     background: $window; border-color: $rule; color: $disabled;
 }

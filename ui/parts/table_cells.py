@@ -47,7 +47,10 @@ class CellDelegate(QStyledItemDelegate):
             box.adjust(0, 0, -ICON, 0)
         painter.setFont(cell.font)
         painter.setPen(cell.palette.color(QPalette.ColorRole.Text))
-        text = cell.fontMetrics.elidedText(cell.text, Qt.TextElideMode.ElideRight, box.width() + 1)
+        numeric = self._model.table.columns[index.column()].decimals is not None
+        # A hyphen is easily missed, and here a sign matters.
+        text = cell.text.replace("-", "−") if numeric else cell.text
+        text = cell.fontMetrics.elidedText(text, Qt.TextElideMode.ElideRight, box.width() + 1)
         painter.drawText(box, cell.displayAlignment | Qt.TextFlag.TextSingleLine, text)
         painter.restore()
 

@@ -25,7 +25,7 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
-_MOST_SORTED_NATURALLY = 50_000
+_MOST_SORTED_NATURALLY = 20_000
 _SHORTEST_WITH_TOOLTIP = 16
 _DIGITS = re.compile(r"([0-9]+)")
 
@@ -56,8 +56,8 @@ class TableModel(QAbstractTableModel):
             self.endResetModel()
 
     def set_headings(self, headings: list[str]) -> None:
-        self.headings = headings
-        if headings:
+        changed, self.headings = headings != self.headings, headings
+        if changed and headings:
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(headings) - 1)
 
     def rowCount(self, parent: Index = _ROOT) -> int:
@@ -123,16 +123,21 @@ def sorted_rows(column: Column, *, descending: bool) -> IntArray:
     if column.decimals is not None:
         numbers = np.asarray(column.values, dtype=np.float64)
         return np.argsort(-numbers if descending else numbers, kind="stable")
-    texts = ["" if value is None else str(value) for value in column.values]
-    if len(texts) <= _MOST_SORTED_NATURALLY:
-        keys = [_natural_key(text) for text in texts]
-        rows = sorted(range(len(keys)), key=keys.__getitem__, reverse=descending)
-        order = np.array(rows, dtype=np.int64)
-    else:
-        order = np.argsort(np.array(texts, dtype=np.dtypes.StringDType()), kind="stable")
-        order = order[::-1] if descending else order
-    blank = np.array([not text for text in texts], dtype=bool)[order]
-    return np.concatenate([order[~blank], order[blank]])
+    if len(column.values) > _MOST_SORTED_NATURALLY:
+        return _sorted_quickly(column, descending)
+    keys = [_natural_key(column.text(row)) for row in range(len(column.values))]
+    rows = sorted(range(len(keys)), key=keys.__getitem__, reverse=descending)
+    return np.array(sorted(rows, key=lambda row: not column.text(row)), dtype=np.int64)
+
+
+def _sorted_quickly(column: Column, descending: bool) -> IntArray:
+    """In plain alphabetical order, which polars finds for a million names in a blink."""
+    import polars as pl
+
+    values = column.values
+    texts = pl.Series(values.tolist() if isinstance(values, np.ndarray) else values, strict=False)
+    present = texts.cast(pl.String).replace("", None)
+    return present.arg_sort(descending=descending, nulls_last=True).to_numpy().astype(np.int64)
 
 
 def _natural_key(text: str) -> list[tuple[int, str]]:

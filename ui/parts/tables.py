@@ -1,6 +1,7 @@
 """The one table widget. Rows in its signals and methods are the table's own, however sorted."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import (
@@ -14,8 +15,6 @@ from PySide6.QtCore import (
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
-    QFont,
-    QFontMetrics,
     QGuiApplication,
     QKeyEvent,
     QKeySequence,
@@ -29,14 +28,14 @@ from surveyheights.arrays import IntArray
 from surveyheights.reports.document import Table
 
 from . import theme
-from .table_cells import ICON, ICON_ROOM, PADDING, CellDelegate
+from .table_cells import CellDelegate
 from .table_model import Editable, TableModel, sorted_rows
-from .table_text import halved, sample_rows, tab_separated
+from .table_text import tab_separated
+from .table_widths import Measure, measure_columns, share_width
+from .tasks import run_task
 
 _ROW_HEIGHT = 26
-_WIDEST_COLUMN = 420
-_MOST_SPARE_WIDTH = 60
-_HEADING_PIXELS = 12
+_MOST_COPIED_AT_ONCE = 10_000
 _UNSORTED = -1
 _Select = QItemSelectionModel.SelectionFlag
 
@@ -44,8 +43,8 @@ _Select = QItemSelectionModel.SelectionFlag
 class TableView(QTableView):
     edited = Signal(int, int, str)
     """Row, column and the new text. Nothing changes until the table is shown again."""
-    rows_selected = Signal(list)
-    """The user changed the selection; `select_rows` and `show_table` do not emit it."""
+    rows_selected = Signal(object)
+    """A list: the user changed the selection. `select_rows` and `show_table` do not emit it."""
 
     def __init__(
         self, parent: QWidget | None = None, *, placeholder: str = "", sortable: bool = True
@@ -57,7 +56,7 @@ class TableView(QTableView):
         self._model.edited.connect(self.edited)
         self._quiet = False
         self._fitting = False
-        self._widths: list[int] = []
+        self._measures: list[Measure] = []
         self._dragged_widths: dict[int, int] = {}
         self.setModel(self._model)
         self.setItemDelegate(CellDelegate(self._model, self))
@@ -82,16 +81,17 @@ class TableView(QTableView):
         table = Table([]) if table is None else table
         if placeholder is not None:
             self.placeholder = placeholder
-        header = self.horizontalHeader()
-        sorted_by = _headings(self.table)[header.sortIndicatorSection() :][:1]
-        if _headings(table) != _headings(self.table):
+        old, new = _headings(self.table), _headings(table)
+        if new != old:
             self._dragged_widths.clear()
-            if _headings(table)[header.sortIndicatorSection() :][:1] != sorted_by:
-                header.setSortIndicator(_UNSORTED, Qt.SortOrder.AscendingOrder)
+            column = self.horizontalHeader().sortIndicatorSection()
+            if old[column : column + 1] != new[column : column + 1]:
+                self.sort_by(_UNSORTED)
         self._replace(table, editable or {})
 
     def selected_rows(self) -> list[int]:
-        return sorted(self._selected_in_order().tolist())
+        rows: list[int] = np.sort(self._selected_in_order()).tolist()
+        return rows
 
     def select_rows(self, rows: Iterable[int]) -> None:
         """Select these rows and bring the first into view."""
@@ -104,11 +104,19 @@ class TableView(QTableView):
             self.selectionModel().setCurrentIndex(first, _Select.NoUpdate)
             self.scrollTo(first)
 
+    def sort_by(self, column: int, *, descending: bool = False) -> None:
+        order = Qt.SortOrder.DescendingOrder if descending else Qt.SortOrder.AscendingOrder
+        self.horizontalHeader().setSortIndicator(column, order)
+
     def copy(self) -> None:
         """Put the selected rows, or all if none is, on the clipboard under their headings."""
         rows = self._selected_in_order()
-        text = tab_separated(self.table, (rows if rows.size else self._model.order).tolist())
-        QGuiApplication.clipboard().setText(text)
+        write = partial(tab_separated, self.table, rows if rows.size else self._model.order)
+        deliver = QGuiApplication.clipboard().setText
+        if (rows.size or len(self.table)) <= _MOST_COPIED_AT_ONCE:
+            deliver(write())
+        else:
+            run_task(self, "Copying the rows", write, deliver)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         entering = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
@@ -127,6 +135,13 @@ class TableView(QTableView):
         menu.addSeparator()
         menu.addAction("&Copy", self.copy)
         menu.addAction("Select &all", self.selectAll)
+        column = self.currentIndex().column()
+        if self.horizontalHeader().sectionsClickable() and column >= 0:
+            # The only way to sort without a mouse.
+            menu.addSeparator()
+            for text, descending in (("Sort &up", False), ("Sort &down", True)):
+                sort = partial(self.sort_by, column, descending=descending)
+                menu.addAction(f"{text} by this column", sort)
         menu.popup(event.globalPos())
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -140,7 +155,7 @@ class TableView(QTableView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._share_width()
+        self._fit_columns()
 
     def _prepare_headers(self, sortable: bool) -> None:
         rows, header = self.verticalHeader(), self.horizontalHeader()
@@ -154,7 +169,6 @@ class TableView(QTableView):
         header.setSortIndicator(_UNSORTED, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorShown(sortable)
         header.setSortIndicatorClearable(True)
-        header.sectionPressed.disconnect()
         header.sortIndicatorChanged.connect(self._sort_again)
         header.sectionResized.connect(self._note_dragged_width)
 
@@ -181,42 +195,18 @@ class TableView(QTableView):
         for shown in np.flatnonzero(order == current_row):
             index = self._model.index(int(shown), current.column())
             self.selectionModel().setCurrentIndex(index, _Select.NoUpdate)
-        self._measure_columns()
-        self._share_width()
+        self._measures = measure_columns(self._model, self.font())
+        self._fit_columns()
         self.updateGeometries()
         for bar, value in scrolled:
             bar.setValue(value)
         self.viewport().update()
 
-    def _measure_columns(self) -> None:
-        """Each column is as wide as its values; a longer heading goes on two lines."""
-        font = QFont(self.font())
-        font.setPixelSize(_HEADING_PIXELS)
-        font.setBold(True)
-        heading_metrics, metrics = QFontMetrics(font), self.fontMetrics()
-        headings, self._widths = [], []
-        for place, column in enumerate(self.table.columns):
-            choices = self._model.editable.get(place) or ()
-            texts = {*choices, *(column.text(row) for row in sample_rows(column))}
-            width = max(map(metrics.horizontalAdvance, texts), default=0)
-            width += ICON * bool(choices) + ICON_ROOM * (place == 0 and self._model.any_flagged)
-            fits = heading_metrics.horizontalAdvance(column.heading) <= width + ICON
-            headings.append(column.heading if fits else halved(column.heading))
-            width = max(width, *map(heading_metrics.horizontalAdvance, headings[-1].split("\n")))
-            self._widths.append(min(width + 2 * PADDING + 2, _WIDEST_COLUMN))
-        self._model.set_headings(headings)
-
-    def _share_width(self) -> None:
-        widths = [self._dragged_widths.get(*each) for each in enumerate(self._widths)]
-        spare = max(self.viewport().width() - sum(widths), 0)
-        share = min(spare // max(len(widths), 1), _MOST_SPARE_WIDTH)
-        widths = [
-            width + (0 if place in self._dragged_widths else share)
-            for place, width in enumerate(widths)
-        ]
-        if widths:
-            widths[-1] += max(self.viewport().width() - sum(widths), 0)
+    def _fit_columns(self) -> None:
+        room = self.viewport().width()
+        headings, widths = share_width(self._measures, self._dragged_widths, room)
         self._fitting = True
+        self._model.set_headings(headings)
         for place, width in enumerate(widths):
             self.setColumnWidth(place, width)
         self._fitting = False

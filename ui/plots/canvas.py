@@ -8,7 +8,16 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QByteArray, QDataStream, QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QImage, QPainter, QPainterPath, QPen
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QFontMetricsF,
+    QImage,
+    QPainter,
+    QPainterPath,
+    QPen,
+    QPolygonF,
+)
 
 from surveyheights.arrays import BoolArray, FloatArray
 
@@ -89,9 +98,15 @@ class Canvas:
         return max(1 / self.painter.deviceTransform().m11(), _FINEST_ON_PAPER)
 
     @contextmanager
-    def clipped(self, box: QRectF) -> Iterator[None]:
+    def clipped(self, box: QRectF, holes: Sequence[QPolygonF] = ()) -> Iterator[None]:
+        """Draw only inside the box, and outside the holes, which must not overlap."""
         self.painter.save()
         self.painter.setClipRect(box, Qt.ClipOperation.IntersectClip)
+        if holes:
+            pierced = QPainterPath()
+            for outline in (QPolygonF(box), *holes):
+                pierced.addPolygon(outline)
+            self.painter.setClipPath(pierced, Qt.ClipOperation.IntersectClip)
         try:
             yield
         finally:

@@ -26,6 +26,7 @@ _RIGHT_ROOM = 14
 _SMALLEST_FRAME = 40
 _NAMES_SHARE = 0.26
 _SHAPE = 0.5
+_ROOM_FOR_NAMES = 50
 _STACKING = ("bars", "dashed", "line", "points")
 
 
@@ -44,7 +45,7 @@ class ChartDrawing:
         self.whole = self._x_span(), self._y_span()
 
     def height_for(self, width: float) -> float:
-        return width * _SHAPE
+        return width * _SHAPE + _ROOM_FOR_NAMES * bool(len(self.figure.categories))
 
     def draw(self, canvas: Canvas, area: QRectF, zoom: Zoom) -> Frame:
         figure, ink = self.figure, canvas.colours.text
@@ -63,11 +64,12 @@ class ChartDrawing:
         x_label = shortened(figure.x_label, box.width())
         canvas.text(x_label, box.center().x(), space.bottom() + LINE / 2, ink, anchor=0.5)
         with canvas.clipped(box):
-            room = Room(box)
+            room, rings = Room(box), Room(area)
             for layer in sorted(self.layers, key=lambda each: _STACKING.index(each.series.style)):
                 layer.draw(canvas, frame)
-            for layer in self.layers:
-                layer.draw_notes(canvas, frame, room)
+            for layer in reversed(self.layers):
+                layer.draw_flags(canvas, frame, rings)
+                layer.draw_cuts(canvas, frame, room)
             for guide in figure.guides:
                 _draw_guide(canvas, frame, guide, room)
         legend.draw(canvas, area.left(), area.bottom() - legend.height)

@@ -53,10 +53,14 @@ class SeriesLayer:
         else:
             self._draw_line(canvas, frame)
 
-    def draw_notes(self, canvas: Canvas, frame: Frame, room: Room) -> None:
-        """Ring what is flagged, and write the figure beside whatever is cut off."""
-        for x, y in self._pixels(frame, self.flagged)[:_MOST_SYMBOLS].tolist():
-            flag_ring(canvas, 3).draw(canvas, x, y)
+    def draw_flags(self, canvas: Canvas, frame: Frame, rings: Room) -> None:
+        """Ring what is flagged, unless there is a ring there already."""
+        for x, y in self._pixels(frame, self.flagged).tolist():
+            if rings.claim(QRectF(x - 3, y - 3, 6, 6)):
+                flag_ring(canvas, 3.5).draw(canvas, x, y)
+
+    def draw_cuts(self, canvas: Canvas, frame: Frame, room: Room) -> None:
+        """Write the figure beside whatever is cut off."""
         cut = self._in_view(frame, self.cut)
         for (x, y), value in zip(self._pixels(frame, cut).tolist(), self.values[cut], strict=True):
             outward = -1 if value > 0 else 1
@@ -85,7 +89,7 @@ class SeriesLayer:
                 canvas.pen(canvas.colours.text, 1.5)
                 canvas.painter.drawRect(self._bar(frame, x, y))
             else:
-                draw_selected(canvas, x, y, 2)
+                draw_selected(canvas, x, y, 4)
 
     def nearest(self, frame: Frame, cursor: QPointF) -> tuple[int, float] | None:
         if self.series.style != "bars":

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from contourpy import ContourGenerator, contour_generator
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QTransform
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF, QTransform
 
 from surveyheights.arrays import FloatArray
 from surveyheights.reports.figures import MapField
@@ -36,6 +36,12 @@ class ContourLabel:
     x: float
     y: float
     angle: float
+
+    @property
+    def outline(self) -> QPolygonF:
+        half = text_width(self.text, SMALL_TEXT) / 2 + 2
+        turned = QTransform().translate(self.x, self.y).rotate(self.angle)
+        return turned.map(QPolygonF(QRectF(-half, -5, 2 * half, 10)))
 
 
 class FieldLayer:
@@ -131,20 +137,12 @@ class FieldLayer:
                     labels.append(label)
         return labels
 
-    def draw_contours(self, canvas: Canvas, frame: Frame, labels: list[ContourLabel]) -> None:
-        gaps = QPainterPath()
-        gaps.addRect(frame.box)
-        for label in labels:
-            half = text_width(label.text, SMALL_TEXT) / 2 + 2
-            turned = QTransform().translate(label.x, label.y).rotate(label.angle)
-            gaps.addPolygon(turned.map(QRectF(-half, -5, 2 * half, 10)))
-        with canvas.clipped(frame.box):
-            canvas.painter.setClipPath(gaps, Qt.ClipOperation.IntersectClip)
-            for level, lines in self._contours.items():
-                # In grey, only the dashes tell which side of zero a colour is on.
-                dashes = (4, 3) if self.field.diverging and level < 0 else ()
-                canvas.pen(faded(canvas.colours.text, 0.38), min(canvas.finest, 0.7), dashes)
-                canvas.painter.drawPath(frame.transform().map(path_along(lines)))
+    def draw_contours(self, canvas: Canvas, frame: Frame) -> None:
+        for level, lines in self._contours.items():
+            # In grey, only the dashes tell which side of zero a colour is on.
+            dashes = (4, 3) if self.field.diverging and level < 0 else ()
+            canvas.pen(faded(canvas.colours.text, 0.42), min(canvas.finest, 0.7), dashes)
+            canvas.painter.drawPath(frame.transform().map(path_along(lines)))
 
     def draw_labels(self, canvas: Canvas, labels: list[ContourLabel]) -> None:
         ink = faded(canvas.colours.text, 0.75)

@@ -22,7 +22,7 @@ class Inks:
 
 
 _LIGHT = Inks(
-    series=("#1f5f9e", "#eab04a", "#2f9c82", "#6b3f87", "#9aa5b1", "#8a4b1c"),
+    series=("#1f5f9e", "#e0a030", "#2f9c82", "#6b3f87", "#9aa5b1", "#8a4b1c"),
     positive="#c2570c",
     negative="#173f87",
     sequential=("#fdfbe0", "#e3f2c6", "#b7e0c3", "#8acbcf", "#6eaed6", "#6c90cb"),

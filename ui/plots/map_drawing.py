@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QPainterPath, QPolygonF
 
 from surveyheights.arrays import IntArray
 from surveyheights.reports.figures import MapFigure
@@ -19,7 +19,7 @@ from .inks import faded
 from .legend import TITLE_HEIGHT, Entry, Legend, Stroke, draw_title
 from .map_lines import LineLayers
 from .map_margins import AXIS_ROOM, ScaleBar
-from .map_points import PointLayers, Spot, draw_names, draw_spots, place_names
+from .map_points import Name, PointLayers, Spot, draw_names, draw_spots, place_names
 from .placing import Room
 from .symbols import Symbol
 
@@ -33,6 +33,7 @@ _METRES_ROUND_ONE_POINT = 100.0
 _LEGEND_GAP = 4
 _SMALLEST_FRAME = 40
 _OUTLINE_DASHES = (6, 3)
+_FADE = 0.55
 
 
 class MapDrawing:
@@ -40,6 +41,8 @@ class MapDrawing:
         self.figure = figure
         self.points = PointLayers(figure.points, figure.flagged_label)
         self.lines = LineLayers(figure.lines)
+        self.names: list[Name] = []
+        """Those that there was room for when the map was last drawn."""
         self.field = None
         if figure.field is not None and (values := Span.of(figure.field.values)) is not None:
             self.field = FieldLayer(figure.field, values)
@@ -77,7 +80,7 @@ class MapDrawing:
 
     def draw_selection(self, canvas: Canvas, frame: Frame, ids: IntArray) -> None:
         self.lines.draw_selection(canvas, frame, ids)
-        self.points.draw_selection(canvas, frame, ids)
+        self.points.draw_selection(canvas, frame, ids, self.names)
 
     def hits(self, frame: Frame, cursor: QPointF) -> list[Hit]:
         return self.points.hits(frame, cursor) + self.lines.hits(frame, cursor)
@@ -153,40 +156,43 @@ class MapDrawing:
     def _draw_layers(self, canvas: Canvas, frame: Frame) -> None:
         room, spots = Room(frame.box), self.points.spots(canvas, frame)
         scale = ScaleBar(frame.box, frame.y.length * self._metres[1] / frame.box.height())
-        scale_place = _emptiest(scale.places, spots)
         north_place = _emptiest(map_margins.north_places(frame.box), spots)
+        scale_place = _emptiest(
+            [p for p in scale.places if not p.intersects(north_place)] or scale.places, spots
+        )
         if self.figure.to_scale:
             room.take(scale_place)
             room.take(north_place)
-        names = place_names(spots, room)
-        if self.field is not None:
-            labels = self.field.place_labels(frame, room)
-            self.field.draw_shading(canvas, frame)
-            self.field.draw_contours(canvas, frame, labels)
-        self._draw_outline(canvas, frame)
-        if self.field is not None:
-            self.field.draw_labels(canvas, labels)
+        self.names = place_names(spots, room)
+        self._draw_ground(canvas, frame, room)
         self.lines.draw(canvas, frame)
-        self.points.draw_crowds(canvas, frame)
+        crowded = self.points.draw_crowds(canvas, frame)
         if self.figure.to_scale:
             scale.draw(canvas, scale_place)
             map_margins.draw_north(canvas, north_place)
-        draw_names(canvas, names, on_plates=bool(self.lines.layers))
+        draw_names(canvas, self.names, on_plates=crowded or bool(self.lines.layers))
         draw_spots(canvas, spots)
 
-    def _draw_outline(self, canvas: Canvas, frame: Frame) -> None:
-        corners = self.figure.outline
-        if corners is None or len(corners) < 2:
-            return
-        encloses = len(corners) > 2
-        ring = np.vstack([corners, corners[:1]]) if encloses else corners
+    def _draw_ground(self, canvas: Canvas, frame: Frame, room: Room) -> None:
+        """The field and the outline, whose lines break where there are words."""
+        field, corners = self.field, self.figure.outline
+        corners = np.empty((0, 2)) if corners is None else corners
+        ring = np.vstack([corners, corners[:1]]) if len(corners) > 2 else corners
         outline = frame.transform().map(path_along([ring]))
-        if encloses and self.field is not None:
-            outside = frame.transform().map(path_along([ring]))
-            outside.addRect(frame.box)
-            canvas.painter.fillPath(outside, faded(canvas.colours.surface, 0.58))
-        canvas.pen(canvas.colours.muted, 1.1, _OUTLINE_DASHES)
-        canvas.painter.drawPath(outline)
+        labels = [] if field is None else field.place_labels(frame, room)
+        words = [label.outline for label in labels] + [QPolygonF(name.box) for name in self.names]
+        if field is not None:
+            field.draw_shading(canvas, frame)
+            with canvas.clipped(frame.box, words):
+                field.draw_contours(canvas, frame)
+            if len(corners) > 2:
+                outside = QPainterPath(outline)
+                outside.addRect(frame.box)
+                canvas.painter.fillPath(outside, faded(canvas.colours.surface, _FADE))
+            field.draw_labels(canvas, labels)
+        with canvas.clipped(frame.box, words):
+            canvas.pen(canvas.colours.muted, 1.1, _OUTLINE_DASHES)
+            canvas.painter.drawPath(outline)
 
 
 def _emptiest(places: Sequence[QRectF], spots: Sequence[Spot]) -> QRectF:

@@ -9,7 +9,7 @@ from .inks import faded
 from .ticks import decimals_for, multiples, number, round_above, round_below
 
 AXIS_ROOM = 20
-_TICK_SPACING = 85
+_TICK_SPACING = 72
 _TICK = 4
 _INSET = 8
 _SCALE_SHARE = 0.25
@@ -51,7 +51,7 @@ def draw_coordinates(canvas: Canvas, frame: Frame, *, geographic: bool, grid: bo
                 canvas.text(text, *place, colours.muted, anchor=0.5, angle=angle, size=SMALL_TEXT)
 
 
-def corner_boxes(box: QRectF, width: float, height: float) -> list[QRectF]:
+def _corner_boxes(box: QRectF, width: float, height: float) -> list[QRectF]:
     """Places for something of this size: top right, top left, bottom right, bottom left."""
     lefts = box.right() - _INSET - width, box.left() + _INSET
     tops = box.top() + _INSET, box.bottom() - _INSET - height
@@ -66,7 +66,7 @@ class ScaleBar:
         self.pixels = self.metres / metres_a_pixel
         self.text = f"{self.metres / 1000:g} km" if self.metres >= 1000 else f"{self.metres:g} m"
         width = max(self.pixels, text_width(self.text, SMALL_TEXT)) + 12
-        self.places = corner_boxes(box, width, _SCALE_HEIGHT)[:1:-1]
+        self.places = _corner_boxes(box, width, _SCALE_HEIGHT)[:0:-1]
 
     def draw(self, canvas: Canvas, place: QRectF) -> None:
         ink, middle = canvas.colours.text, place.center().x()
@@ -79,7 +79,7 @@ class ScaleBar:
 
 
 def north_places(box: QRectF) -> list[QRectF]:
-    return corner_boxes(box, _NORTH_WIDTH, _NORTH_HEIGHT)[:2]
+    return _corner_boxes(box, _NORTH_WIDTH, _NORTH_HEIGHT)[:2]
 
 
 def draw_north(canvas: Canvas, place: QRectF) -> None:

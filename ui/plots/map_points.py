@@ -102,12 +102,14 @@ class PointLayers:
                 spots += self._spots_of(canvas, frame, layer, shown)
         return sorted(spots, key=lambda spot: (not spot.minor, spot.flagged, -spot.symbol.radius))
 
-    def draw_crowds(self, canvas: Canvas, frame: Frame) -> None:
-        """Draw the layers that have too many points in view for a symbol each."""
+    def draw_crowds(self, canvas: Canvas, frame: Frame) -> bool:
+        """Draw the layers with too many points in view for a symbol each; False if none has."""
+        crowded = False
         for layer in self.layers:
             shown = frame.shows(layer.x, layer.y)
             if shown.sum() <= MOST_SYMBOLS:
                 continue
+            crowded = True
             groups = [(shown, faded(self._symbol(canvas, layer.symbol).ink, 0.6))]
             if layer.residuals is not None:
                 groups.append((shown & (layer.residuals > 0), faded(canvas.inks.positive, 1)))
@@ -118,8 +120,12 @@ class PointLayers:
                 if chosen.any():
                     x, y = frame.across(layer.x[chosen]), frame.down(layer.y[chosen])
                     canvas.speckle(frame.box, x, y, ink)
+        return crowded
 
-    def draw_selection(self, canvas: Canvas, frame: Frame, ids: IntArray) -> None:
+    def draw_selection(
+        self, canvas: Canvas, frame: Frame, ids: IntArray, names: Sequence[Name]
+    ) -> None:
+        written = {name.spot: name.box for name in names}
         room = Room(frame.box)
         for layer in self.layers:
             if layer.ids is None:
@@ -132,7 +138,7 @@ class PointLayers:
             for spot in self._spots_of(canvas, frame, layer, chosen):
                 draw_selected(canvas, spot.x, spot.y, spot.symbol.radius)
                 if spot.name and len(ids) <= _MOST_NAMED_SELECTED:
-                    _draw_tag(canvas, spot, room)
+                    _draw_tag(canvas, spot, written.get(spot), room)
 
     def hits(self, frame: Frame, cursor: QPointF) -> list[Hit]:
         hits = []
@@ -178,8 +184,7 @@ class PointLayers:
 
 def place_names(spots: Sequence[Spot], room: Room) -> list[Name]:
     """Names for as many spots as have room: flagged ones first, then marks, then the rest."""
-    for spot in spots:
-        room.take_round(spot.x, spot.y, spot.radius)
+    room.take_symbols(np.array([(spot.x, spot.y, spot.radius) for spot in spots]).reshape(-1, 3))
     named = [spot for spot in spots if spot.name]
     if len(named) > _MOST_NAMED:
         named = [spot for spot in named if not spot.minor]
@@ -189,7 +194,8 @@ def place_names(spots: Sequence[Spot], room: Room) -> list[Name]:
     for spot in sorted(named, key=lambda spot: (spot.minor, not spot.flagged, -spot.radius)):
         text = shortened(spot.name, _WIDEST_NAME, SMALL_TEXT)
         width = text_width(text, SMALL_TEXT, bold=spot.flagged)
-        if (box := room.beside(spot.x, spot.y, spot.radius, width, _NAME_HEIGHT)) is not None:
+        box = room.beside(spot.x, spot.y, spot.radius, width, _NAME_HEIGHT, needed=spot.flagged)
+        if box is not None:
             names.append(Name(text, box, spot))
     return names
 
@@ -211,13 +217,18 @@ def draw_names(canvas: Canvas, names: Sequence[Name], *, on_plates: bool) -> Non
         canvas.text(name.text, x, y, ink, size=SMALL_TEXT, bold=name.spot.flagged)
 
 
-def _draw_tag(canvas: Canvas, spot: Spot, room: Room) -> None:
-    text = shortened(spot.name, 2 * _WIDEST_NAME, bold=True)
-    reach = spot.symbol.radius + 2 * RING_GAP
-    box = room.beside(spot.x, spot.y, reach, text_width(text, bold=True) + 10, 18)
+def _draw_tag(canvas: Canvas, spot: Spot, written: QRectF | None, room: Room) -> None:
+    """Name a selected spot boldly, over its ordinary name if that was written."""
+    text = shortened(spot.name, 2 * _WIDEST_NAME, SMALL_TEXT, bold=True)
+    width, height = text_width(text, SMALL_TEXT, bold=True) + 6, _NAME_HEIGHT + 4
+    if written is None:
+        box = room.beside(spot.x, spot.y, spot.radius + RING_GAP, width, height)
+    else:
+        left = written.right() + 1 - width if written.right() < spot.x else written.left() - 1
+        box = QRectF(left, written.top() - 2, width, height)
     if box is not None:
         canvas.plate(box, canvas.colours.primary)
-        canvas.text(text, box.center().x(), box.center().y(), "white", anchor=0.5, bold=True)
+        canvas.text(text, box.left() + 3, box.center().y(), "white", size=SMALL_TEXT, bold=True)
 
 
 def _name(layer: MapPoints, index: int) -> str:

@@ -5,8 +5,11 @@ import math
 import numpy as np
 from PySide6.QtCore import QRectF
 
+from surveyheights.arrays import FloatArray
+
 _CELL = 2
 _CLEARANCE = 2
+_AMBIGUOUS_WITHIN = 3
 # Right first, then left, above, below and the corners.
 _DIRECTIONS = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
 
@@ -18,33 +21,56 @@ class Room:
         self._box = box
         shape = (int(box.height() / _CELL) + 1, int(box.width() / _CELL) + 1)
         self._taken = np.zeros(shape, dtype=bool)
+        self._symbols = np.empty((0, 3))
 
     def take(self, box: QRectF) -> None:
         self._taken[self._cells(box)] = True
 
-    def take_round(self, x: float, y: float, radius: float) -> None:
-        self.take(QRectF(x - radius, y - radius, 2 * radius, 2 * radius))
+    def take_symbols(self, symbols: FloatArray) -> None:
+        """Take the room of symbols, given as rows of x, y and radius."""
+        self._symbols = symbols
+        for x, y, radius in symbols.tolist():
+            self.take(QRectF(x - radius, y - radius, 2 * radius, 2 * radius))
+
+    def is_free(self, box: QRectF) -> bool:
+        return self._box.contains(box) and not self._taken[self._cells(box)].any()
 
     def claim(self, box: QRectF) -> bool:
         """Take the box if it is wholly inside and free."""
-        if not self._box.contains(box) or self._taken[self._cells(box)].any():
-            return False
-        self.take(box)
-        return True
+        if free := self.is_free(box):
+            self.take(box)
+        return free
 
     def beside(
-        self, x: float, y: float, radius: float, width: float, height: float
+        self, x: float, y: float, radius: float, width: float, height: float, *, needed: bool = True
     ) -> QRectF | None:
-        """Claim a box next to a symbol, if there is room on any side."""
+        """Claim a box next to a symbol, where it will not be read as another symbol's.
+
+        A name that is `needed` takes a doubtful place sooner than none.
+        """
         reach = radius + _CLEARANCE + _CELL / 2
+        doubtful = []
         for across, down in _DIRECTIONS:
             left = x + across * (reach + width / 2) - width / 2
             # At a corner the box overlaps the symbol's row, so that it is seen to belong to it.
             rise = height * 0.6 if across else reach + height / 2
             box = QRectF(left, y + down * rise - height / 2, width, height)
-            if self.claim(box):
+            if not self.is_free(box):
+                continue
+            if not self._has_rival(box, x, y):
+                self.take(box)
                 return box
-        return None
+            doubtful.append(box)
+        return doubtful[0] if needed and doubtful and self.claim(doubtful[0]) else None
+
+    def _has_rival(self, box: QRectF, own_x: float, own_y: float) -> bool:
+        """True if another symbol stands at either end of the box, or at its middle."""
+        x, y, radius = self._symbols.T
+        aside, away = abs(x - box.center().x()), abs(y - box.center().y())
+        close = radius + _CLEARANCE + _AMBIGUOUS_WITHIN
+        at_end = (aside < box.width() / 2 + close + _AMBIGUOUS_WITHIN) & (away < box.height() / 2)
+        at_middle = (aside < box.width() / 6) & (away < box.height() / 2 + close - _CLEARANCE)
+        return bool(np.any((at_end | at_middle) & ((x != own_x) | (y != own_y))))
 
     def _cells(self, box: QRectF) -> tuple[slice, slice]:
         box = box.translated(-self._box.topLeft())

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from surveyheights.arrays import IntArray
 
-from ..parts import theme
+from ..parts import messages, theme
 from .canvas import Canvas
 from .drawing import WHOLE, Drawing, same_area
 from .frame import Frame, Zoom
@@ -63,7 +63,8 @@ class PlotArea(QWidget):
 
     def frame(self) -> Frame | None:
         """Where the figure's values now fall, drawing it first if need be."""
-        return None if self.drawing is None else self._picture(self.drawing)[1]
+        drawn = self._picture()
+        return None if drawn is None else drawn[1]
 
     def fit(self) -> None:
         self._set_zoom(WHOLE)
@@ -77,7 +78,7 @@ class PlotArea(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours = theme.colours()
-        drawn = None if self.drawing is None else self._picture(self.drawing)
+        drawn = self._picture()
         with QPainter(self) as painter:
             if self.drawing is None or drawn is None:
                 painter.setPen(QColor(colours.muted))
@@ -135,16 +136,23 @@ class PlotArea(QWidget):
         else:
             super().keyPressEvent(event)
 
-    def _picture(self, drawing: Drawing) -> tuple[QPixmap, Frame]:
+    def _picture(self) -> tuple[QPixmap, Frame] | None:
         """The figure without its selection, kept until something changes it."""
+        if self.drawing is None:
+            return None
         pixels = self.size() * self.devicePixelRatioF()
         if self._drawn is None or self._drawn[0].size() != pixels:
             picture = QPixmap(pixels)
             picture.setDevicePixelRatio(self.devicePixelRatioF())
             picture.fill(QColor(theme.colours().surface))
             area = QRectF(self.rect()).adjusted(MARGIN, MARGIN, -MARGIN, 0)
-            with QPainter(picture) as painter:
-                frame = drawing.draw(Canvas(painter, theme.colours()), area, self.zoom)
+            try:
+                with QPainter(picture) as painter:
+                    frame = self.drawing.draw(Canvas(painter, theme.colours()), area, self.zoom)
+            except Exception as error:
+                # Said in place: a message box would bring on another paint, and another box.
+                self.drawing, self.placeholder = None, messages.explain(error)
+                return None
             self._drawn = picture, frame
         return self._drawn
 

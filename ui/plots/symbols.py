@@ -7,7 +7,6 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QPolygonF
 
 from .canvas import Canvas
-from .inks import faded
 
 Shape = Literal["circle", "square", "diamond", "triangle", "cross", "target", "ring"]
 
@@ -69,8 +68,7 @@ def flag_ring(canvas: Canvas, radius: float) -> Symbol:
 
 def draw_selected(canvas: Canvas, x: float, y: float, radius: float) -> None:
     """Mark a symbol of this radius as selected."""
-    radius += 2 * RING_GAP
-    for ink, width in ((canvas.colours.surface, 5), (canvas.colours.accent, 2.5)):
+    radius += RING_GAP + 1
+    for ink, width in ((canvas.colours.surface, 4.5), (canvas.colours.accent, 2.5)):
         canvas.pen(ink, width)
-        canvas.painter.setBrush(faded(canvas.colours.accent, 0.1))
         canvas.painter.drawEllipse(QPointF(x, y), radius, radius)

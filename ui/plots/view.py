@@ -84,9 +84,9 @@ class FigureView(QFrame):
 
     def save(self, path: Path) -> None:
         """Write what is in view as PNG or SVG, according to the extension."""
-        if self.area.drawing is None:
+        if self.figure is None:
             raise RefusedError("there is no plot to save yet.")
-        saving.save_plot(self.area.drawing, path, self._saved_size(), self.area.zoom)
+        saving.save_plot(prepare(self.figure), path, self._saved_size(), self.area.zoom)
 
     def ask_to_save(self) -> None:
         name = "" if self.figure is None else self.figure.title
@@ -96,8 +96,8 @@ class FigureView(QFrame):
 
     def copy(self) -> None:
         """Put what is in view on the clipboard, as a picture."""
-        if self.area.drawing is not None:
-            picture = saving.picture_of(self.area.drawing, self._saved_size(), self.area.zoom)
+        if self.figure is not None:
+            picture = saving.picture_of(prepare(self.figure), self._saved_size(), self.area.zoom)
             QGuiApplication.clipboard().setImage(picture)
 
     def sizeHint(self) -> QSize:

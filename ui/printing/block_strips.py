@@ -21,7 +21,7 @@ from surveyheights.reports.figures import Figure
 from ..parts.colours import LIGHT
 from ..parts.signs import draw_sign
 from ..plots.drawing import draw_for_paper, prepare
-from .cells import Cell, row_strips
+from .cells import Cell, row_strips, stays_with_next
 from .table_strips import table_strips
 from .typesetting import BODY, CAPTION, HEADING, STRONG, WIDTH, Strip, Type, draw_rule, held, spaced
 
@@ -31,7 +31,7 @@ _INSET = 10
 _SIGN = 13
 _CAPTION_WIDTHS = (150, 250)
 _FIGURE_HEIGHTS = (260, 580)
-_LEAST_FIGURE_SHARE = 0.62
+_LEAST_FIGURE_HEIGHT = 340
 _MOST_LINES_INTRODUCING = 3
 
 
@@ -86,7 +86,7 @@ def _fact_strips(rows: Sequence[tuple[str, str]]) -> list[Strip]:
         made = row_strips(
             [Cell(name, CAPTION, 0, width), Cell(value, BODY, left, WIDTH - left)], 1.5
         )
-        strips += held(made, to_next=place in (0, len(rows) - 2) and len(rows) > 1)
+        strips += held(made, to_next=stays_with_next(place, len(rows)))
     return strips
 
 
@@ -97,7 +97,7 @@ def _figure_strip(figure: Figure) -> Strip:
     def draw(painter: QPainter, given: float) -> None:
         draw_for_paper(drawing, painter, QRectF(0, 4, WIDTH, given - 4))
 
-    return Strip(height, draw, least_height=max(height * _LEAST_FIGURE_SHARE, _FIGURE_HEIGHTS[0]))
+    return Strip(height, draw, least_height=min(height, _LEAST_FIGURE_HEIGHT))
 
 
 def _underline(painter: QPainter, height: float) -> None:

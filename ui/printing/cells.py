@@ -11,6 +11,8 @@ from .typesetting import Strip, Type, held
 Backdrop = Callable[[QPainter, float], object]
 
 _MOST_LINES_UNSPLIT = 12
+_MOST_ROWS_UNSPLIT = 12
+_FEWEST_ROWS_LEFT = 4
 
 
 @dataclass(frozen=True)
@@ -50,3 +52,10 @@ def row_strips(
         above, below = padding * (first == 0), padding * (end == count)
         strips.append(Strip(above + (end - first) * line + below, partial(draw, first, above)))
     return held(strips) if len(strips) > 1 else strips
+
+
+def stays_with_next(row: int, rows: int) -> bool:
+    """A short list is kept whole, and a long one leaves a few rows on each side of a break."""
+    if rows <= _MOST_ROWS_UNSPLIT:
+        return row < rows - 1
+    return row < _FEWEST_ROWS_LEFT - 1 or rows - _FEWEST_ROWS_LEFT <= row < rows - 1

@@ -12,7 +12,7 @@ from surveyheights.reports.document import Column, Table
 
 from ..parts.colours import LIGHT
 from ..parts.signs import draw_sign
-from .cells import Cell, row_strips
+from .cells import Cell, row_strips, stays_with_next
 from .typesetting import WIDTH, Strip, Type, draw_rule, held, spaced
 
 _SIZES = (11, 10, 9)
@@ -22,8 +22,7 @@ _SIGN = 10
 _GUTTER = _SIGN + 4
 _LONGEST_UNBROKEN = 10
 """In widths of the type: a longer word may be broken."""
-_MOST_SPARE = 70
-_ROWS_KEPT_TOGETHER = 3
+_MOST_SPARE = 130
 
 
 @dataclass(frozen=True)
@@ -117,9 +116,7 @@ def _set(table: Table, columns: Sequence[_Measured], size: int, gutter: float) -
         muted = table.muted is not None and bool(table.muted[row])
         type_ = Type(size, ink=LIGHT.muted, italic=True) if muted else Type(size)
         backdrop = partial(_draw_row, lefts[-1], flagged, type_.line)
-        kept = row < len(table) - 1 and not (
-            _ROWS_KEPT_TOGETHER - 1 <= row < len(table) - _ROWS_KEPT_TOGETHER
-        )
+        kept = stays_with_next(row, len(table))
         parts = row_strips(cells([each.texts[row] for each in columns], type_), _PADDING, backdrop)
         strips += [replace(part, heading=head[0]) for part in held(parts, to_next=kept)]
     return strips if len(table) else head
