@@ -16,7 +16,6 @@ class HarmonicGeoid(Geoid):
     def __init__(self, series: HarmonicSeries) -> None:
         self.series = series
         model = series.model
-        zero_degree = "with" if series.zero_degree else "without"
         self.info = GeoidInfo(
             key=model.source.name,
             label=series.label,
@@ -24,8 +23,7 @@ class HarmonicGeoid(Geoid):
             height_datum=f"Model {model.name}" if model.name.startswith("AHD") else model.name,
             datum=ANY_GEOCENTRIC,
             source=model.source,
-            method=f"spherical harmonics to degree {series.degree} on GRS80, {zero_degree} the "
-            f"zero-degree term; tide system {model.tide_system}",
+            method=series.method,
         )
 
     def separation(self, latitude: FloatArray, longitude: FloatArray) -> FloatArray:

@@ -56,6 +56,14 @@ class HarmonicSeries:
     def label(self) -> str:
         return f"{self.model.name} to degree {self.degree}"
 
+    @property
+    def method(self) -> str:
+        zero_degree = "with" if self.zero_degree else "without"
+        return (
+            f"spherical harmonics to degree {self.degree} on GRS80, {zero_degree} the zero-degree "
+            f"term; tide system {self.model.tide_system}"
+        )
+
     def at_points(
         self, latitude: FloatArray, longitude: FloatArray, progress: Progress = no_progress
     ) -> FieldValues:

@@ -1,0 +1,192 @@
+"""Values at evenly spaced latitudes and longitudes: gravity, heights, or a computed geoid."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..geoids.lattice import Lattice
+from .normal import METRES_PER_DEGREE
+
+# Positions printed to a few decimals still count as nodes within this share of a step.
+_NODE_TOLERANCE = 0.05
+_LEAST_SHARE_FILLED = 0.5
+
+
+@dataclass(frozen=True)
+class Area:
+    """A box in degrees. Its longitudes may pass 180, so that west is always less than east."""
+
+    south: float
+    north: float
+    west: float
+    east: float
+
+    @classmethod
+    def around(cls, latitude: FloatArray, longitude: FloatArray) -> "Area":
+        turned = _near(longitude, float(longitude[0]))
+        edges = (latitude.min(), latitude.max(), turned.min(), turned.max())
+        return cls(*map(float, edges))
+
+    @property
+    def furthest_latitude(self) -> float:
+        return max(abs(self.south), abs(self.north))
+
+    def widened(self, degrees_of_arc: float) -> "Area":
+        furthest = min(self.furthest_latitude + degrees_of_arc, 89.0)
+        sideways = degrees_of_arc / math.cos(math.radians(furthest))
+        return Area(
+            self.south - degrees_of_arc,
+            self.north + degrees_of_arc,
+            self.west - sideways,
+            self.east + sideways,
+        )
+
+    def unwrapped(self, longitude: FloatArray) -> FloatArray:
+        """The longitudes, by whole turns, as near to the box as they go."""
+        return _near(longitude, (self.west + self.east) / 2)
+
+    def contains(self, latitude: FloatArray, longitude: FloatArray) -> BoolArray:
+        turned = self.unwrapped(longitude)
+        between = (latitude >= self.south) & (latitude <= self.north)
+        return between & (turned >= self.west) & (turned <= self.east)
+
+    def overlap(self, other: "Area") -> "Area | None":
+        """What the two share, in this one's range of longitude."""
+        turn = 360 * round((self.west + self.east - other.west - other.east) / 720)
+        south, north = max(self.south, other.south), min(self.north, other.north)
+        west, east = max(self.west, other.west + turn), min(self.east, other.east + turn)
+        return Area(south, north, west, east) if south < north and west < east else None
+
+    def lattice(
+        self, latitude_step: float, longitude_step: float, through: tuple[float, float] = (0, 0)
+    ) -> Lattice:
+        """Nodes that span the box, in line with the latitude and longitude `through`."""
+        south, rows = _span(self.south, self.north, latitude_step, through[0])
+        west, columns = _span(self.west, self.east, longitude_step, through[1])
+        return Lattice(south, west, latitude_step, longitude_step, rows, columns)
+
+    def __str__(self) -> str:
+        return (
+            f"latitude {self.south:.2f}° to {self.north:.2f}°, "
+            f"longitude {self.west:.2f}° to {self.east:.2f}°"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """Each node stands for the cell around it."""
+
+    lattice: Lattice
+    values: FloatArray
+    """Indexed [south to north, west to east]; NaN where there is no value."""
+
+    @classmethod
+    def empty(cls, lattice: Lattice) -> "Raster":
+        return cls(lattice, np.full((lattice.rows, lattice.columns), np.nan))
+
+    @property
+    def area(self) -> Area:
+        lattice = self.lattice
+        return Area(lattice.south, lattice.north, lattice.west, lattice.east)
+
+    @property
+    def cell_size(self) -> tuple[float, float]:
+        """Metres north and east, at the middle latitude."""
+        lattice = self.lattice
+        narrowing = math.cos(math.radians(lattice.south + lattice.north) / 2)
+        return (
+            lattice.latitude_step * METRES_PER_DEGREE,
+            lattice.longitude_step * METRES_PER_DEGREE * narrowing,
+        )
+
+    def nodes(self) -> tuple[FloatArray, FloatArray]:
+        """The latitude and longitude of every node, row by row."""
+        longitude, latitude = np.meshgrid(self.lattice.longitudes, self.lattice.latitudes)
+        return latitude.ravel(), longitude.ravel()
+
+    def holding(self, values: FloatArray) -> "Raster":
+        """The same nodes with other values."""
+        return Raster(self.lattice, values.reshape(self.values.shape))
+
+    def indices(self, latitude: FloatArray, longitude: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Fractional rows and columns, which run on beyond the edges."""
+        lattice = self.lattice
+        return (
+            (latitude - lattice.south) / lattice.latitude_step,
+            (self.area.unwrapped(longitude) - lattice.west) / lattice.longitude_step,
+        )
+
+    def sample(self, latitude: FloatArray, longitude: FloatArray) -> FloatArray:
+        """Bilinear values from the nodes that have one; NaN beyond the cells that they fill."""
+        from scipy.ndimage import map_coordinates
+
+        places = np.stack(self.indices(latitude, longitude))
+        present = np.isfinite(self.values)
+        total, share = (
+            map_coordinates(layer, places, order=1, mode="grid-constant")
+            for layer in (np.where(present, self.values, 0.0), present.astype(np.float64))
+        )
+        # The corner of an outermost cell has a quarter of its weight on a node.
+        return np.asarray(total / np.where(share >= 0.25 - 1e-9, share, np.nan))
+
+    def averaged_over(self, latitude_step: float, longitude_step: float) -> "Raster":
+        """Running means over cells of the given size, ready to be sampled that coarsely."""
+        from scipy.ndimage import correlate1d
+
+        present = np.isfinite(self.values)
+        layers = np.stack([np.where(present, self.values, 0.0), present])
+        own = self.lattice
+        widths = (latitude_step / own.latitude_step, longitude_step / own.longitude_step)
+        for axis, width in enumerate(widths, start=1):
+            reach = math.ceil(width / 2)
+            overlap = np.clip(width / 2 + 0.5 - np.abs(np.arange(-reach, reach + 1)), 0, 1)
+            layers = correlate1d(layers, overlap, axis=axis, mode="constant")
+        return self.holding(layers[0] / np.where(present, layers[1], np.nan))
+
+    def resampled(self, lattice: Lattice) -> "Raster":
+        """The mean over each cell of another lattice."""
+        other = Raster.empty(lattice)
+        means = self.averaged_over(lattice.latitude_step, lattice.longitude_step)
+        return other.holding(means.sample(*other.nodes()))
+
+
+def as_raster(latitude: FloatArray, longitude: FloatArray, values: FloatArray) -> Raster | None:
+    """The values as a raster, if they lie on a grid, in any order, and fill half of it or more."""
+    rows, columns = _even_steps(latitude), _even_steps(longitude)
+    if rows is None or columns is None:
+        return None
+    (row, latitude_step), (column, longitude_step) = rows, columns
+    shape = (int(row.max()) + 1, int(column.max()) + 1)
+    if len(values) < _LEAST_SHARE_FILLED * shape[0] * shape[1]:
+        return None
+    node = row * shape[1] + column
+    counts = np.bincount(node, minlength=shape[0] * shape[1])
+    means = np.bincount(node, values, len(counts)) / np.where(counts, counts, np.nan)
+    south, west = float(latitude.min()), float(longitude.min())
+    return Raster(Lattice(south, west, latitude_step, longitude_step, *shape), means.reshape(shape))
+
+
+def _even_steps(coordinates: FloatArray) -> tuple[IntArray, float] | None:
+    distinct = np.unique(coordinates.round(7))
+    if len(distinct) < 2:
+        return None
+    gaps = np.diff(distinct)
+    # Counted gap by gap, so that the rounding of one gap does not build up along the axis.
+    step = float(distinct[-1] - distinct[0]) / float(np.rint(gaps / np.median(gaps)).sum())
+    steps = (coordinates - distinct[0]) / step
+    if np.abs(steps - np.rint(steps)).max() > _NODE_TOLERANCE:
+        return None
+    return np.rint(steps).astype(np.int64), step
+
+
+def _span(low: float, high: float, step: float, through: float) -> tuple[float, int]:
+    """The first node and the count. An end that is on a node but for rounding adds none."""
+    first = math.floor((low - through) / step + 1e-6)
+    last = math.ceil((high - through) / step - 1e-6)
+    return through + first * step, max(last - first + 1, 2)
+
+
+def _near(longitude: FloatArray, middle: float) -> FloatArray:
+    return longitude - 360 * np.rint((longitude - middle) / 360)

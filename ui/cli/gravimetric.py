@@ -1,0 +1,194 @@
+"""`surveyheights gravimetric`: a local geoid from gravity, tested against GPS and levelling."""
+
+import argparse
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from surveyheights.details import JobDetails
+from surveyheights.errors import RefusedError
+from surveyheights.files import refuse_overwriting
+from surveyheights.gravity.agreement import Benchmarks
+from surveyheights.gravity.choices import Choices, Gridding
+from surveyheights.gravity.dem import read_dem
+from surveyheights.gravity.doubts import geoid_warnings
+from surveyheights.gravity.geoid_file import check_grid_name, writing_geoid
+from surveyheights.gravity.kernels import Kernel
+from surveyheights.gravity.local_geoid import LocalGeoid, compute_geoid, working_area
+from surveyheights.gravity.observations import Gravity, read_gravity
+from surveyheights.gravity.units import UNITS
+from surveyheights.points.marks import MarkRole
+from surveyheights.points.options import QuestionError, ReadOptions
+from surveyheights.points.reading import read_control
+from surveyheights.points.systems import CoordinateSystem
+from surveyheights.reports import gravimetric as report
+from surveyheights.reports import gravimetric_tables as tables
+from surveyheights.reports.document import Table
+
+from .options import add_reading_options, chosen_system, name_list, read_options, role_list
+from .outcome import Outcome
+from .synthesise import add_model_options, chosen_series
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add, usual = parser.add_argument, Choices()
+    add("gravity", type=Path, metavar="GRAVITY", help="observed gravity or free-air anomalies")
+    add("--control", type=Path, required=True, help="marks with both heights, to test against")
+    add("--check", type=name_list, default=[], metavar="A,B", help="keep out of the choice of cap")
+    add("--exclude", type=name_list, default=[], metavar="A,B", help="marks to leave out")
+    add(
+        "--gravity-columns",
+        type=role_list,
+        metavar="ROLES",
+        help="in order, from name, latitude, longitude, height, anomaly, gravity and -",
+    )
+    add("--unit", type=str.lower, choices=list(UNITS), help="of the gravity (mgal)")
+    add("--drop-suspects", action="store_true", help="leave out gravity that fails screening")
+    add(
+        "--gridding",
+        choices=list(map(str, Gridding)),
+        default=usual.gridding,
+        help="(triangulation)",
+    )
+    add("--reach", type=float, default=usual.reach, metavar="METRES", help="of a point (10000)")
+    add_model_options(parser)
+    add("--kernel", choices=list(map(str, Kernel)), default=usual.kernel, help="(meissl)")
+    add("--cap", type=float, metavar="DEGREES", help="left out, the best on the control is found")
+    add(
+        "--least-coverage",
+        type=float,
+        default=100 * usual.least_coverage,
+        metavar="PERCENT",
+        help="with less gravity in its cap, a node is left blank (95)",
+    )
+    add("--dem", type=Path, metavar="FILE", help="a GeoTIFF, or latitude, longitude and height")
+    add("--dem-columns", type=role_list, metavar="ROLES", help="such as longitude,latitude,height")
+    add("--no-densify", action="store_true", help="use the DEM, but not between gravity points")
+    add("-o", "--output", type=Path, metavar="GRID", help="the geoid; format from the extension")
+    add("--margin", type=float, default=usual.margin, metavar="METRES", help="of the grid (20000)")
+    add("--report", type=Path, metavar="FILE.pdf", help="also write the report")
+    add_reading_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    _check_outputs(arguments)
+    result = _compute(arguments)
+    with writing_geoid(result, arguments.output) if arguments.output else nullcontext():
+        if arguments.report:
+            from ..printing.pdf import save_pdf
+
+            save_pdf(report.gravimetric_report(result, JobDetails()), arguments.report)
+    summary: list[str | Table] = [
+        *(f"{label}: {value}" for label, value in report.method_facts(result).rows),
+        *("", tables.cap_table(result), "", tables.comparison_table(result), ""),
+        report.verdict(result),
+        report.offset_sentence(result),
+        *(f"Wrote {path}." for path in (arguments.output, arguments.report) if path),
+    ]
+    warnings = geoid_warnings(result) if arguments.json else report.other_warnings(result)
+    return Outcome(summary, _data(result), warnings)
+
+
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    inputs = [arguments.gravity, arguments.control, arguments.model, arguments.dem]
+    if arguments.output:
+        check_grid_name(arguments.output)
+        refuse_overwriting(arguments.output, inputs)
+    if arguments.report:
+        if arguments.report.suffix.lower() != ".pdf":
+            raise RefusedError("a report's name must end in .pdf.", source=str(arguments.report))
+        refuse_overwriting(arguments.report, inputs)
+
+
+def _compute(arguments: argparse.Namespace) -> LocalGeoid:
+    choices = Choices(
+        kernel=Kernel(arguments.kernel),
+        cap=arguments.cap,
+        gridding=Gridding(arguments.gridding),
+        reach=arguments.reach,
+        least_coverage=arguments.least_coverage / 100,
+        margin=arguments.margin,
+        drop_suspects=arguments.drop_suspects,
+        densify=not arguments.no_densify,
+    )
+    series = chosen_series(arguments)
+    control = read_control(arguments.control, chosen_system(arguments), read_options(arguments))
+    control = control.with_role(arguments.check, MarkRole.CHECK)
+    marks = Benchmarks.of(control.with_role(arguments.exclude, MarkRole.EXCLUDED))
+    gravity = _read_gravity(arguments, control.system)
+    dem = None
+    if arguments.dem:
+        area = working_area(marks, choices)
+        dem = read_dem(arguments.dem, area, ReadOptions(columns=arguments.dem_columns))
+    return compute_geoid(gravity, marks, series, choices, dem)
+
+
+def _read_gravity(arguments: argparse.Namespace, system: CoordinateSystem) -> Gravity:
+    """The reading options are the control's, and serve here only for what this file leaves open."""
+    options, given = ReadOptions(columns=arguments.gravity_columns), read_options(arguments)
+    while True:
+        try:
+            return read_gravity(arguments.gravity, options, unit=arguments.unit, system=system)
+        except QuestionError as question:
+            option = question.flag.removeprefix("--").replace("-", "_")
+            answer = getattr(given, option, None)
+            if answer in (None, getattr(options, option, None)):
+                raise
+            options = replace(options, **{option: answer})
+
+
+def _data(result: LocalGeoid) -> dict[str, Any]:
+    trial, marks, residuals = result.trial, result.marks, result.residuals
+    curve, by_degree, blocks = trial.agreement, result.by_degree, residuals.blocks
+    return {
+        "cap_deg": trial.cap,
+        "sd": trial.sd,
+        "mean": trial.mean,
+        "cap_chosen_on_control": result.choices.cap is None,
+        "loo_rms": trial.left_out_rms,
+        "check_rms": result.check_rms,
+        "model_sd": result.model_sd,
+        "kernel": result.choices.kernel,
+        "degree": result.series.degree,
+        "caps": _records(
+            cap_deg=trial.caps,
+            sd=curve.sd,
+            mean_ppm=curve.mean_ppm,
+            rms_ppm=curve.rms_ppm,
+            poorly_covered=trial.poorly_covered,
+        ),
+        "degrees": _records(degree=by_degree.degrees, sd=by_degree.agreement.sd),
+        "terrain": [
+            {
+                "reduction": each.reduction.name.lower(),
+                "cap_deg": each.cap,
+                "sd": each.sd,
+                "used": each is trial,
+            }
+            for each in result.trials
+        ],
+        "marks": _records(
+            name=marks.names,
+            geoid_height=np.where(result.poorly_covered, np.nan, trial.separation),
+            residual=result.mark_residuals,
+            coverage=trial.coverage,
+            poor_coverage=result.poorly_covered,
+        ),
+        "suspects": [residuals.gravity.label(row) for row in residuals.suspects],
+        "blocks": _records(
+            south=blocks.south,
+            west=blocks.west,
+            count=blocks.count,
+            mean_mgal=blocks.mean,
+            rms_mgal=blocks.rms,
+        ),
+        "nodes": result.grid.values.size,
+        "blank_nodes": np.isnan(result.grid.values).sum(),
+    }
+
+
+def _records(**columns: Any) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
