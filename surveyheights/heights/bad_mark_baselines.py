@@ -103,7 +103,7 @@ class Baselines:
 
     @cached_property
     def orders_met(self) -> IntArray:
-        """For each line, the place of the best order of levelling it meets; past the last if none."""
+        """The place of the best order of levelling that each line meets; past the last if none."""
         limits = np.array(list(LIMIT_MM_PER_ROOT_KM.values()))
         root_km = np.sqrt(np.maximum(self.lengths, _SHORTEST_WITH_PPM) / 1000)
         return np.searchsorted(limits, np.abs(self.misfits) * 1000 / root_km)
@@ -117,16 +117,17 @@ class Baselines:
         return np.maximum(self.limit_ppm * 1e-6 * lengths, LEAST_TO_FAIL)
 
     def worst_lines(self, most: int) -> IntArray:
-        """All the lines if there are no more than `most`; else the worst. In their own order."""
-        if len(self) <= most:
-            return np.arange(len(self))
-        return np.sort(np.argpartition(-self.excess, most)[:most])
+        """Up to `most` lines, worst first."""
+        rows = np.arange(len(self))
+        if len(self) > most:
+            rows = np.argpartition(-self.excess, most)[:most]
+        return rows[np.argsort(-self.excess[rows], kind="stable")]
 
 
 def compare_baselines(
     marks: Control, differences: FloatArray, limit_ppm: float, pairs: IntArray | None
 ) -> Baselines:
-    """`differences` is h − H − N at each mark. Without `pairs`, all pairs if they are few enough."""
+    """`differences` is h − H − N at each mark. Without `pairs`, all pairs if there are few."""
     ground, count = Ground.of(marks.system, marks.x, marks.y), len(differences)
     if pairs is not None:
         (starts, ends), choice = pairs.T, "as listed"

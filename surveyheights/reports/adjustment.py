@@ -20,6 +20,9 @@ from .document import Block, Column, Facts, Paragraph, Table
 from .figures import ChartFigure, Guide, Series
 
 MOST_PRINTED_ROWS = 1000
+_WHY_IT_FAILS = (
+    "The test fails for a blunder, a wrong fixed value, or standard deviations that are too small."
+)
 
 Describe = Callable[[int], str]
 """Names the observation in a row of the adjustment, such as "the levelling from A to B"."""
@@ -40,10 +43,10 @@ def verdict(statistics: NetworkStatistics, describe: Describe) -> list[str]:
         "warn": f"The observations agree better than their standard deviations suggest: "
         f"the variance factor is {factor:.3f}, below {span}.",
         "fail": f"The adjustment fails the global test: the variance factor is {factor:.3f}, "
-        f"above {span}. There is a blunder, a wrong fixed value, or standard deviations "
-        "that are too small.",
+        f"above {span}.",
     }[statistics.global_test or "pass"]
-    return [opening, *_on_flags(statistics, describe), *_on_unchecked(statistics)]
+    causes = [_WHY_IT_FAILS] if statistics.global_test == "fail" else []
+    return [opening, *_on_flags(statistics, describe), *causes, *_on_unchecked(statistics)]
 
 
 def _on_flags(statistics: NetworkStatistics, describe: Describe) -> list[str]:

@@ -7,7 +7,7 @@ from ..details import JobDetails
 from ..files import SourceFile
 from ..heights.bad_mark import BadMarkViews, look_for_bad_marks
 from ..heights.bad_mark_baselines import LEAST_TO_FAIL, Baselines
-from ..heights.bad_mark_groups import Groups
+from ..heights.bad_mark_groups import Group, Groups
 from ..levelling import LIMIT_MM_PER_ROOT_KM
 from ..phrases import counted, listed
 from ..points.marks import Control, MarkRole
@@ -184,6 +184,16 @@ def groups_table(views: BadMarkViews, groups: Groups) -> Table:
         ],
         flagged=[bool(found) for found in suspects],
     )
+
+
+def groups_facts(groups: Groups) -> Facts:
+    """The groups, for a narrow space."""
+
+    def figures(group: Group) -> str:
+        scatter = "" if group.sd is None else f", SD {group.sd:.3f} m"
+        return f"{counted(len(group.marks), 'mark')}, mean {group.mean:+z.3f} m{scatter}"
+
+    return Facts([(group.name, figures(group)) for group in groups.groups])
 
 
 def differences_table(views: BadMarkViews) -> Table:

@@ -18,6 +18,7 @@ _MOST_MAPPED_LINES = 40
 _MOST_NAMED_MARKS = 60
 _MOST_GROUP_SERIES = 6
 _NODES = 240
+_MARGIN = 0.06
 
 
 def baselines_chart(baselines: Baselines) -> ChartFigure:
@@ -89,7 +90,8 @@ def _field(
         )
     except QhullError:
         return None
-    across, up = np.linspace(x.min(), x.max(), _NODES), np.linspace(y.min(), y.max(), _NODES)
+    steps = np.linspace(-_MARGIN, 1 + _MARGIN, _NODES)
+    across, up = x.min() + np.ptp(x) * steps, y.min() + np.ptp(y) * steps
     grid = surface((across[None, :] - x.mean()) * stretch, up[:, None] - y.mean())
     return MapField(DIFFERENCE, "m", across, up, np.asarray(grid, dtype=np.float64))
 
@@ -102,9 +104,9 @@ def groups_chart(views: BadMarkViews, groups: Groups) -> ChartFigure:
     if len(layers) > _MOST_GROUP_SERIES:
         layers = [("Mark", order)]
     return ChartFigure(
-        "Each mark against its group",
+        f"{DIFFERENCE} of each mark against its group",
         "Mark",
-        f"{DIFFERENCE} less the group's mean (m)",
+        "From the mean (m)",
         [
             Series(name, "points", place[rows], groups.deviations[rows], groups.suspect[rows], rows)
             for name, rows in layers

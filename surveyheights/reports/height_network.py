@@ -107,7 +107,7 @@ def loops_sentence(result: HeightAdjustment) -> str:
     return f"Over the levelling limit: {over or 'none'} of {noun}."
 
 
-def between_sentence(result: HeightAdjustment, start: int, end: int) -> str:
+def between_lines(result: HeightAdjustment, start: int, end: int) -> list[str]:
     """The adjusted differences between any two stations, with their uncertainties."""
     differences, sds = result.between(start, end)
     parts = [
@@ -116,7 +116,7 @@ def between_sentence(result: HeightAdjustment, start: int, end: int) -> str:
         if np.isfinite(differences[element])
     ]
     line = " to ".join(result.network.names[station] for station in (start, end))
-    return f"{line}: {', '.join(parts)} (95%)." if parts else f"{line}: no height in common."
+    return [f"{line}, at 95%:", *parts] if parts else [f"{line}: no kind of height in common."]
 
 
 def basis_facts(result: HeightAdjustment) -> Facts:

@@ -141,10 +141,7 @@ def loops_table(network: HeightNetwork, loops: Sequence[Loop]) -> Table:
         Column("Length (km)", each("length") / 1000, 2),
         Column("Limit (m)", each("limit"), DECIMALS, tooltip=tip),
     ]
-    notes = [
-        "; ".join(["run between fixed heights"] * loop.is_run + ["over"] * loop.over_limit)
-        for loop in loops
-    ]
+    notes = ["; ".join(["run"] * loop.is_run + ["over"] * loop.over_limit) for loop in loops]
     return Table(
         [
             Column("Of", [f"Δ{loop.element.symbol}" for loop in loops]),
@@ -152,7 +149,7 @@ def loops_table(network: HeightNetwork, loops: Sequence[Loop]) -> Table:
             Column("Misclose (m)", each("misclose"), DECIMALS, signed=True),
             Column("SD (m)", each("sd"), DECIMALS, tooltip="Expected from its observations"),
             *(measured if np.isfinite(each("length")).any() else []),
-            Column("Note", notes),
+            Column("Note", notes, tooltip="A run goes from one fixed height to another"),
         ],
         flagged=[loop.over_limit for loop in loops],
     )

@@ -23,7 +23,7 @@ from surveyheights.reports import height_network_tables as tables
 from surveyheights.reports.adjustment import by_line, flagged_lines, statistics_facts, verdict
 from surveyheights.reports.document import Table
 from surveyheights.reports.height_network import (
-    between_sentence,
+    between_lines,
     height_network_report,
     loops_sentence,
 )
@@ -142,7 +142,7 @@ def _summary(result: HeightAdjustment, pairs: list[tuple[int, int]]) -> list[str
         ("Weighted heights and geoid values", tables.other_terms_table(result)),
     ):
         summary += ["", title, table] if table else []
-    return [*summary, *(f"\n{between_sentence(result, *pair)}" for pair in pairs)]
+    return [*summary, *(line for pair in pairs for line in ["", *between_lines(result, *pair)])]
 
 
 def _data(result: HeightAdjustment, pairs: list[tuple[int, int]]) -> dict[str, Any]:

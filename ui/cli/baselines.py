@@ -77,7 +77,9 @@ def _summary(views: BadMarkViews) -> list[str | Table]:
         if baselines.suspects:
             summary += ["", report.suspects_table(views, baselines)]
         rows = baselines.worst_lines(_MOST_SHOWN_LINES)
-        title = "Lines" if len(rows) == len(baselines) else f"The worst {len(rows)} lines"
+        title = (
+            "Lines, worst first" if len(rows) == len(baselines) else f"The worst {len(rows)} lines"
+        )
         summary += ["", title, report.lines_table(views, baselines, rows)]
     if views.groups:
         summary += ["", report.groups_table(views, views.groups), "", report.marks_table(views)]
@@ -114,7 +116,7 @@ def _line_data(names: tuple[str, ...], baselines: Baselines) -> list[dict[str, A
             "over_limit": bool(over_limit[row]),
             "order_met": report.ORDERS_MET[baselines.orders_met[row]],
         }
-        for row in baselines.worst_lines(_MOST_JSON_LINES).tolist()
+        for row in sorted(baselines.worst_lines(_MOST_JSON_LINES).tolist())
     ]
 
 

@@ -8,8 +8,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from PySide6.QtCore import QEvent
-from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
 from surveyheights.errors import RefusedError
@@ -29,8 +28,11 @@ Network = TypeVar("Network")
 Result = TypeVar("Result")
 
 _MOST_UNDO_STEPS = 100
-_MAP_WIDTH = 380
+_MAP_WIDTH = 340
+_WIDTH = 1300
+_SHARE_OF_SCREEN = 0.96
 _EMPTY = "Open a file of stations and a file of observations, or try the sample."
+_UNREAD = "This will replace the saved network, which could not be opened."
 
 
 class NetworkWindow(ToolWindow, Generic[Network, Result]):
@@ -46,6 +48,8 @@ class NetworkWindow(ToolWindow, Generic[Network, Result]):
         super().__init__(
             host, parent, title, summary, manual_page=manual_page, panel_width=_MAP_WIDTH
         )
+        room = self.screen().availableSize() * _SHARE_OF_SCREEN
+        self.resize(min(_WIDTH, room.width()), self.height())
         self.network: Network | None = None
         self.result: Result | None = None
         self._state: Any = None
@@ -137,6 +141,8 @@ class NetworkWindow(ToolWindow, Generic[Network, Result]):
         """Make this the network, as a step that can be undone."""
         if self.network is not None:
             self._earlier = [*self._earlier[1 - _MOST_UNDO_STEPS :], self.network]
+        elif self._state is not None and not messages.ask(self, _UNREAD, ["Replace"]):
+            return
         self._undone.clear()
         self._keep(network)
 
@@ -147,7 +153,7 @@ class NetworkWindow(ToolWindow, Generic[Network, Result]):
         self._step(self._undone, self._earlier)
 
     def refresh(self) -> None:
-        """Show the network that the job now holds, which an undo there may have changed."""
+        """Show the network that the job holds."""
         state = self.host.saved_state(self.state_key)
         if state == self._state and self.network is not None:
             return
@@ -187,7 +193,7 @@ class NetworkWindow(ToolWindow, Generic[Network, Result]):
 
     def open_sample(self) -> None:
         question = "The sample will replace the network in this job."
-        if self._state is None or messages.ask(self, question, ["Replace"]):
+        if self.network is None or messages.ask(self, question, ["Replace"]):
             self.change(self.sample())
 
     def switch_selected(self) -> None:
@@ -225,19 +231,7 @@ class NetworkWindow(ToolWindow, Generic[Network, Result]):
         first = 0 if of_stations else len(self.stations.view.table)
         self.map.select([first + row for row in rows])
         self.selection_label.setText(self.describe_selection(rows if of_stations else []))
-
-    def changeEvent(self, event: QEvent) -> None:
-        super().changeEvent(event)
-        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
-            with messages.reporting(self):
-                self.refresh()
-
-    def closeEvent(self, event: QCloseEvent) -> None:
-        if self._task.is_busy:
-            # Forgetting the network makes the next `refresh` start the work again.
-            self._task.cancel()
-            self.network = None
-        super().closeEvent(event)
+        self.selection_label.setVisible(bool(self.selection_label.text()))
 
     def _connect(self) -> None:
         def editing(edit: Callable[[Network, int, int, str], Network]) -> Callable[..., None]:
@@ -292,7 +286,7 @@ class NetworkWindow(ToolWindow, Generic[Network, Result]):
         listings = (None, None) if network is None else self.listings(network, self.result)
         self.stations.show_listing(listings[0])
         self.observations.show_listing(listings[1])
-        self.selection_label.clear()
+        self.selection_label.hide()
         for widget in (self.report_button, self.control_button):
             widget.setEnabled(self.result is not None)
         self.show_extras()

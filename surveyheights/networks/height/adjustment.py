@@ -43,7 +43,7 @@ def adjust_heights(
     progress(0.0, "Adjusting")
     solved = _solved(network, geoid, network.given[:, Element.ELLIPSOIDAL])
     if any(observation.baseline for observation in network.observations):
-        # A baseline's Δh changes a little with the height it starts from: 3 cm a kilometre at 50 km.
+        # On a 50 km baseline, an error of 1,000 m in the starting height changes Δh by 3 cm.
         solved = _solved(network, geoid, solved.heights[:, Element.ELLIPSOIDAL])
     analysis = analyse(solved.solution, solved.unknowns.heights, part_of(progress, 0.3, 1.0))
     return HeightAdjustment(
@@ -151,9 +151,9 @@ def _on_scaling(network: HeightNetwork, statistics: NetworkStatistics) -> list[s
         return ["There is no variance factor to scale by, so the standard deviations are a priori."]
     if not network.settings.scale_sd and statistics.global_test == "fail":
         return [
-            f"The global test fails (variance factor {statistics.variance_factor:.2f}), so the "
+            f"The global test fails (variance factor {statistics.variance_factor:.3f}), so the "
             "heights are less certain than their a priori standard deviations say."
         ]
     if statistics.global_test == "fail":
-        return [f"The global test fails (variance factor {statistics.variance_factor:.2f})."]
+        return [f"The global test fails (variance factor {statistics.variance_factor:.3f})."]
     return []
