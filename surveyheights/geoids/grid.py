@@ -1,6 +1,7 @@
 """A geoid that is interpolated in a grid, whether the grid is in memory or on disk."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property, partial
@@ -12,7 +13,7 @@ from ..errors import RefusedError
 from .interpolation import interpolate
 from .lattice import SECONDS_PER_DEGREE, Lattice
 from .model import Geoid, GeoidInfo, Interpolation
-from .tiles import Nodes, ReadWindow, Tiles
+from .tiles import NODES_PER_READ, Nodes, ReadWindow, Tiles
 
 _SEMI_MAJOR_AXIS = 6_378_137.0
 _ECCENTRICITY_SQUARED = 0.006_694_380_022_90
@@ -40,6 +41,14 @@ class Grid(ABC):
     @abstractmethod
     def window(self, layer: Layer, rows: slice, columns: slice) -> Nodes:
         """Nodes from south to north and from west to east, NaN where there is no data."""
+
+    def strips(self) -> Iterator[tuple[float, Nodes]]:
+        """All of N, a few rows at a time, each with the fraction that came before it."""
+        rows, columns = self.lattice.rows, self.lattice.columns
+        together = max(NODES_PER_READ // columns, 1)
+        for first in range(0, rows, together):
+            strip = slice(first, min(first + together, rows))
+            yield first / rows, self.window(Layer.SEPARATION, strip, slice(0, columns))
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,10 +14,9 @@ from ..progress import Progress, no_progress, part_of
 from . import catalogue
 from .catalogue import AvailableGeoid
 from .checksums import WatchedFile, identify
-from .grid import Grid, Layer
+from .grid import Grid
 from .opening import open_grid_geoid, read_grid
 
-_NODES_PER_READ = 1_000_000
 _LARGEST_UNCERTAINTY = 10.0
 
 
@@ -136,13 +135,9 @@ def _add_uncertainty(path: Path, progress: Progress) -> Added:
 
 def _check_every_node(grid: Grid, path: Path, progress: Progress) -> float:
     """Read the grid through, a strip at a time, and return the size of its largest value."""
-    lattice = grid.lattice
-    strip = max(_NODES_PER_READ // lattice.columns, 1)
     largest = np.nan
-    for first in range(0, lattice.rows, strip):
-        progress(first / lattice.rows, f"Checking {path.name}")
-        rows = slice(first, min(first + strip, lattice.rows))
-        nodes = grid.window(Layer.SEPARATION, rows, slice(0, lattice.columns))
+    for fraction, nodes in grid.strips():
+        progress(fraction, f"Checking {path.name}")
         largest = np.fmax(largest, np.fmax.reduce(np.abs(nodes), axis=None))
     if np.isnan(largest):
         raise RefusedError("no node of the grid has a value.", source=str(path))

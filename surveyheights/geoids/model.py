@@ -21,7 +21,7 @@ class GeoidInfo:
     """Its name on the command line: a catalogue name such as "egm2008", or the file's name."""
     label: str
     height_datum: str
-    """The heights it gives unfitted: "AHD", "AVWS", "EGM2008"; its label if unknown."""
+    """The heights it gives unfitted: "AHD", "AVWS", "EGM2008"; "Local" if unknown."""
     datum: str | None
     """The ellipsoidal heights it expects: "GDA2020", "GDA94", ANY_GEOCENTRIC; None if unknown."""
     source: SourceFile

@@ -145,7 +145,7 @@ def _opened(request: _Request, interpolation: Interpolation) -> GridGeoid:
     info = GeoidInfo(
         key=listed_as.key if listed_as else source.name,
         label=model.label if model else source.name,
-        height_datum=model.height_datum if model else source.name,
+        height_datum=model.height_datum if model else "Local",
         datum=model.datum if model else None,
         source=source,
         method=f"{interpolation} interpolation",
@@ -168,6 +168,9 @@ def _doubts(grid: Grid, source: SourceFile) -> tuple[str, ...]:
     nodes = np.array(sampled)
     row, column = np.nonzero(np.isfinite(nodes))
     if not len(row):
+        if not any(np.isfinite(strip).any() for _, strip in grid.strips()):
+            cause = "no node of the grid has a value that a geoid in metres could have."
+            raise RefusedError(cause, source=source.path)
         return ()
     chosen = np.linspace(0, len(row) - 1, _SAMPLED_ROWS * _SAMPLED_COLUMNS).astype(int)
     row, column = row[chosen], column[chosen]

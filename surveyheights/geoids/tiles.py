@@ -19,7 +19,7 @@ SIDE = CELLS + 3
 """A tile also holds the one node before and the two after that bicubic interpolation needs."""
 BUDGET_BYTES = 40_000_000
 """Enough for all of Australia's land at one minute of arc."""
-_NODES_PER_READ = 1_000_000
+NODES_PER_READ = 1_000_000
 
 
 class Tiles:
@@ -64,7 +64,7 @@ class Tiles:
 
     def _load(self, tiles: IntArray) -> None:
         """Read sorted tiles a few rows at a time, since each read opens the file afresh."""
-        tile_rows = max(1, _NODES_PER_READ // (CELLS * self._lattice.columns))
+        tile_rows = max(1, NODES_PER_READ // (CELLS * self._lattice.columns))
         bands = tiles // self._across // tile_rows
         for together in np.split(tiles, np.flatnonzero(np.diff(bands)) + 1):
             rows, columns = self._nodes_of(together)

@@ -46,7 +46,9 @@ class Extrapolation:
     def __init__(
         self, model: HeightModel, area: Area, lattice: Lattice, margin: float, outside: Outside
     ) -> None:
-        self._model, self._outside = model, outside
+        # A line knows nothing of the slope across it, and its uncertainty does not show that.
+        blind = outside == Outside.AUTO and model.surface_key == "line"
+        self._model, self._outside = model, Outside.BLANK if blind else outside
         self.kept = self.withheld = 0
         self.worst_outside = np.nan
         # The uncertainty varies smoothly and is dear to compute, so a coarse grid holds it.

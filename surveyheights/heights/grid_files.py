@@ -116,7 +116,7 @@ def grid_warnings(sampled: ModelGrid) -> list[str]:
         there = "" if worst is None else f", where the 95% uncertainty reaches {worst:.3f} m"
         sentences.append(
             f"{_share(sampled.extrapolated_nodes, nodes)} of the grid is extrapolated outside the "
-            f"control{there}. A rover gives no warning there."
+            f"control{there}. Heights there may be worse, and a rover gives no warning."
         )
     if sampled.blank_nodes:
         why = "too far outside the control" if sampled.withheld_nodes else "the model has no value"

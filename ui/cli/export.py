@@ -14,7 +14,7 @@ from surveyheights.job_file import load_job
 from surveyheights.solution import solve
 
 from .outcome import Outcome
-from .progress_bar import progress_bar
+from .progress_bar import terminal_progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     model, inputs = solution.model, [arguments.job, *job.input_paths]
     grid_files.check_destination(path, model, inputs)
     options = ExportOptions(arguments.spacing, arguments.margin, Outside(arguments.outside))
-    with progress_bar() as progress:
+    with terminal_progress() as progress:
         sampled = sample_grid(model, options, job_positions(job.control, job.points), progress)
         grid_files.save_grid(sampled, path, inputs, progress)
     warnings = [*solution.warnings, *grid_files.grid_warnings(sampled)]

@@ -11,7 +11,7 @@ from surveyheights.reports.document import Column, Table
 from surveyheights.reports.geoid_catalogue import catalogue_table
 
 from .outcome import Outcome
-from .progress_bar import progress_bar
+from .progress_bar import terminal_progress
 
 _UNKNOWN = (
     "The grid is not recognised, so its datum is unknown and its heights are not called AHD. "
@@ -49,7 +49,7 @@ def _extend(arguments: argparse.Namespace) -> Added:
     if arguments.subject is None:
         wanted = "a grid file" if arguments.action == "add" else "a model, such as ausgeoid2020"
         raise RefusedError(f"geoids {arguments.action} needs the name of {wanted}.")
-    with progress_bar() as progress:
+    with terminal_progress() as progress:
         if arguments.action == "add":
             return add_geoid(Path(arguments.subject), arguments.model, progress)
         from surveyheights.geoids.download import download_geoid

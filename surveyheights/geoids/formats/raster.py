@@ -67,7 +67,7 @@ class RasterGrid(Grid):
         self._driver = dataset.driver
         self._bands = bands or {Layer.SEPARATION: 1}
         self._units = units or {}
-        self._lattice = lattice_of(dataset)
+        self._lattice = _lattice_of(dataset)
         self._north_first = dataset.transform.e < 0
 
     @property
@@ -107,7 +107,7 @@ def _no_data(dataset: Dataset, band: int, window: Any, stored: Any) -> Any:
     return missing
 
 
-def lattice_of(dataset: Dataset) -> Lattice:
+def _lattice_of(dataset: Dataset) -> Lattice:
     """GDAL describes cells; the nodes are at their centres."""
     transform, crs = dataset.transform, dataset.crs
     if transform.is_identity:
