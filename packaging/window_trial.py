@@ -1,0 +1,124 @@
+"""The main job in the real window, worked by keys on a virtual screen. Needs Xvfb and xdotool."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from environments import SetupError
+from trial import Trial, expect
+
+_PATIENCE = 60
+# Seconds. Nothing outside the program can tell when it is ready for the next key.
+_PAUSE = 1.5
+_MAIN = "SurveyHeights$"
+_MOST_TOOLS = 20
+
+
+def try_window(trial: Trial) -> None:
+    for program in ("Xvfb", "xdotool"):
+        expect(bool(shutil.which(program)), f"install {program} to try the window.")
+    server = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp"]
+    with _running(server, stdout=subprocess.PIPE) as xvfb:
+        assert xvfb.stdout is not None
+        screen = Screen(f":{int(xvfb.stdout.readline())}")
+        variables = {**trial.variables, "DISPLAY": screen.display}
+        command = [str(trial.programs / "surveyheights-gui"), str(trial.place / "job.json")]
+        with _running(command, variables=variables) as window:
+            _main_job(screen, trial)
+            _help_and_tools(screen)
+            screen.press(_MAIN, "ctrl+s", "ctrl+q")
+            _wait(lambda: window.poll() is not None, "the window to close")
+            expect(window.returncode == 0, f"the window ended with status {window.returncode}")
+    for log in trial.place.glob("*.log"):
+        raise SetupError(f"the window logged an error:\n{log.read_text('utf-8')}")
+
+
+def _main_job(screen: Screen, trial: Trial) -> None:
+    screen.press(f"^job.*{_MAIN}", "ctrl+2", "ctrl+3", "ctrl+4", "alt+o")
+    screen.enter("^Open points", str(trial.place / "sa_points.csv"))
+    screen.press("^Open ", "Return")
+    screen.press(_MAIN, "ctrl+e")
+    screen.press("^Export heights", "Return")
+    screen.enter("^Export heights", str(trial.place / "window.csv"))
+    _wait((trial.place / "window.csv").exists, "the heights")
+    expect(trial.gap("heights.csv", "window.csv") == 0, "the window gave other heights")
+    screen.press(_MAIN, "ctrl+5", "alt+f", "d")
+    screen.enter("^Save the report", str(trial.place / "window.pdf"))
+    _wait((trial.place / "window.pdf").exists, "the report")
+    trial.check_report("window.pdf")
+
+
+def _help_and_tools(screen: Screen) -> None:
+    """These are imported by name, which is what a frozen program is most likely to lack."""
+    screen.open_and_close("F1")
+    titles: list[str] = []
+    for position in range(_MOST_TOOLS):
+        title = screen.open_and_close("alt+t", *["Down"] * position, "Return")
+        if title in titles:  # The menu has wrapped round.
+            break
+        titles.append(title)
+    expect(len(titles) > 1, f"the tools opened only {titles}")
+
+
+@dataclass(frozen=True)
+class Screen:
+    display: str
+
+    def press(self, title: str, *keys: str) -> None:
+        self._focus(title)
+        self._xdotool("key", "--delay", "500", *keys)
+
+    def enter(self, title: str, text: str) -> None:
+        self._focus(title)
+        self._xdotool("type", "--delay", "30", text)
+        self._xdotool("key", "Return")
+
+    def open_and_close(self, *keys: str) -> str:
+        """The title of the window that the keys open."""
+        before = set(self._windows("."))
+        self.press(_MAIN, *keys)
+        time.sleep(_PAUSE)
+        _wait(lambda: bool(set(self._windows(".")) - before), f"a window after {keys}")
+        opened = max(set(self._windows(".")) - before)
+        title = self._xdotool("getwindowname", opened)
+        self._xdotool("windowunmap", opened)
+        return title
+
+    def _focus(self, title: str) -> None:
+        """With no window manager, nothing else gives a new window the keyboard."""
+        time.sleep(_PAUSE)
+        _wait(lambda: bool(self._windows(title)), f"a window titled {title}")
+        self._xdotool("windowfocus", max(self._windows(title), key=int))
+        time.sleep(_PAUSE)
+
+    def _windows(self, title: str) -> list[str]:
+        return self._xdotool("search", "--onlyvisible", "--name", title).split()
+
+    def _xdotool(self, *words: str) -> str:
+        variables = {**os.environ, "DISPLAY": self.display, "LC_ALL": "C.UTF-8"}
+        command = ["xdotool", *words]
+        return subprocess.run(command, env=variables, capture_output=True, encoding="utf-8").stdout
+
+
+@contextmanager
+def _running(
+    command: list[str], *, stdout: int | None = None, variables: dict[str, str] | None = None
+) -> Iterator[subprocess.Popen[bytes]]:
+    with subprocess.Popen(command, stdout=stdout, env=variables) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+def _wait(condition: Callable[[], bool], awaited: str) -> None:
+    deadline = time.monotonic() + _PATIENCE
+    while not condition():
+        expect(time.monotonic() < deadline, f"waited in vain for {awaited}.")
+        time.sleep(0.2)
