@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import FloatArray
+from ..points.marks import Control
+from ..points.new_points import Points
 from ..points.systems import CoordinateSystem
 from .model import HeightModel
 
@@ -42,6 +44,18 @@ def sample_model(model: HeightModel, x: FloatArray, y: FloatArray) -> ModelRaste
         model.coverage_factor * np.sqrt(estimate.variance),
     )
     return ModelRaster(across, up, *(layer.reshape(len(up), len(across)) for layer in layers))
+
+
+def points_beside(control: Control, points: Points | None) -> tuple[FloatArray, FloatArray]:
+    """The new points in the control's system; none if they cannot be put in it."""
+    system = control.system
+    if points is None or points.system.is_local != system.is_local:
+        return np.empty(0), np.empty(0)
+    x, y = points.x, points.y
+    if points.system != system:
+        # Another datum shifts them by a metre or two, which neither a map nor an area shows.
+        x, y = system.from_geographic(*points.system.to_geographic(x, y))
+    return (unwrapped(system, x, control.x[0]) if control.marks else x), y
 
 
 def unwrapped(system: CoordinateSystem, x: FloatArray, near: float) -> FloatArray:

@@ -9,7 +9,7 @@ from ..arrays import FloatArray
 from ..heights.comparison import Comparison
 from ..heights.fitting import Fit
 from ..heights.model import HeightModel
-from ..heights.sampling import ModelRaster, sample_model, unwrapped
+from ..heights.sampling import ModelRaster, points_beside, sample_model, unwrapped
 from ..points.marks import Control, MarkRole
 from ..points.new_points import Points
 from .figures import ChartFigure, Guide, MapField, MapFigure, MapPoints, Series
@@ -32,22 +32,10 @@ class MapLayer(StrEnum):
     UNCERTAINTY = "Uncertainty (95%)"
 
 
-def positions_on_map(control: Control, points: Points | None) -> tuple[FloatArray, FloatArray]:
-    """The new points in the control's system; none if they cannot be put in it."""
-    system = control.system
-    if points is None or points.system.is_local != system.is_local:
-        return np.empty(0), np.empty(0)
-    x, y = points.x, points.y
-    if points.system != system:
-        # Another datum shifts them by a metre or two, which a map does not show.
-        x, y = system.from_geographic(*points.system.to_geographic(x, y))
-    return (unwrapped(system, x, control.x[0]) if control.marks else x), y
-
-
 def job_raster(fit: Fit, points: Points | None) -> ModelRaster | None:
     """The model around the marks, and around the new points too unless they are far away."""
     control = fit.control
-    x, y = positions_on_map(control, points)
+    x, y = points_beside(control, points)
     near = np.isfinite(x) & np.isfinite(y)
     kept = ~control.has_role(MarkRole.EXCLUDED)
     mark_x, mark_y = _mark_x(control)[kept], control.y[kept]
@@ -77,7 +65,7 @@ def job_map(
 ) -> MapFigure:
     """The marks and points, over the model if there is one."""
     mark_x, layers = _mark_x(control), []
-    x, y = positions_on_map(control, points)
+    x, y = points_beside(control, points)
     if points is not None and x.size:
         few = len(points) <= _MOST_NAMED_POINTS
         names = [points.name(row) for row in range(len(points))] if few else []

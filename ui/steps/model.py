@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QButtonGroup, QRadioButton
 from surveyheights.errors import RefusedError
 from surveyheights.heights.comparison import Candidate
 from surveyheights.heights.geoid_reference import GeoidReference
+from surveyheights.heights.grid_area import job_positions
 from surveyheights.heights.model import NO_SURFACE
 from surveyheights.job import AUTOMATIC, Job
 from surveyheights.phrases import capitalised
@@ -99,7 +100,9 @@ class ModelStep(Step):
         solution = self.document.current_results().solution
         if solution is None:
             raise RefusedError("there is no model to export yet.")
-        grid_export_dialog.export_grid(self, solution.model, self.document.protected_paths)
+        positions = job_positions(solution.job.control, solution.job.points)
+        paths = self.document.protected_paths
+        grid_export_dialog.export_grid(self, solution.model, paths, positions)
 
     def _settled(self) -> Job:
         results = self.document.results

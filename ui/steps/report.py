@@ -6,14 +6,12 @@ from functools import partial
 from PySide6.QtWidgets import QLineEdit
 
 from surveyheights.errors import RefusedError
-from surveyheights.files import refuse_overwriting
 from surveyheights.reports.document import Report
 from surveyheights.reports.job_report import job_report
 
 from ..open_job.document import JobDocument
 from ..open_job.office import remember_office_detail
 from ..open_job.results import Results
-from ..parts import file_dialogs
 from ..parts.banner import Banner
 from ..parts.focus import finish_typing
 from ..parts.tasks import LatestTask, wait_for_tasks
@@ -68,15 +66,12 @@ class ReportStep(Step):
 
     def save_pdf(self) -> None:
         self._bring_up_to_date()
-        suggested = f"{self.document.job.details.name or 'Heighting'} report.pdf"
-        if path := file_dialogs.ask_save(self, "Save the report", "PDF files (*.pdf)", suggested):
-            refuse_overwriting(path, self.document.protected_paths)
-            self.preview.save_pdf(path)
+        if path := self.preview.ask_to_save_pdf(self.document.protected_paths):
             self.banner.show_message(f"Saved as {path}", "good")
 
     def print_report(self) -> None:
         self._bring_up_to_date()
-        self.preview.print_report()
+        self.preview.print_report(self.document.protected_paths)
 
     def _bring_up_to_date(self) -> None:
         """What is printed is what the preview holds, so that must be the job as it stands."""
@@ -96,7 +91,7 @@ class ReportStep(Step):
             self._task.submit(lambda _: _report_of(results), partial(self._show, results))
 
     def _show(self, results: Results, report: Report | None) -> None:
-        self.preview.set_report(report)
+        self.preview.set_report(report, "The report will appear here.")
         self._previewed = results
 
     def _take_detail(self, name: str) -> None:

@@ -5,19 +5,22 @@ from pathlib import Path
 from PySide6.QtGui import QGuiApplication
 
 from surveyheights.errors import RefusedError
+from surveyheights.heights.export import clipboard_text
 from surveyheights.heights.transform import Heights, direction
 from surveyheights.phrases import counted
 from surveyheights.points.datums import DatumMismatchError
+from surveyheights.points.positions import JobPlace
 from surveyheights.points.tables import TextSource
 from surveyheights.reports.job_tables import heights_table
 from surveyheights.solution import control_datum
 
 from ..open_job import edits
 from ..open_job.document import JobDocument
-from ..parts import file_dialogs, import_dialog, messages
+from ..parts import export_dialog, file_dialogs, import_dialog, messages
 from ..parts.banner import Banner
 from ..parts.signs import Tone
 from ..parts.tables import TableView
+from ..parts.tasks import run_task
 from ..parts.widgets import STRETCH, choice_box, form, row
 from .sources import SURVEY_FILES, pasted_rows
 from .step import Step
@@ -45,6 +48,7 @@ class TransformStep(Step):
             "the points, its ellipsoidal height is taken from there"
         )
         self.banner = Banner()
+        self.exported = Banner()
         self.table = TableView()
         self.lay_out(
             row(
@@ -57,6 +61,7 @@ class TransformStep(Step):
             ),
             form(("&Direction", self.direction_box), ("Base &station", self.base_box)),
             self.banner,
+            self.exported,
             self.table,
         )
         self.direction_box.activated.connect(self._choose_direction)
@@ -94,6 +99,7 @@ class TransformStep(Step):
         )
         self._follow_selection()
         self._show_outcome()
+        self.exported.clear()
         self.type_button.setEnabled(solution is not None)
         self.copy_button.setEnabled(heights is not None)
         self.export_button.setEnabled(heights is not None)
@@ -106,8 +112,11 @@ class TransformStep(Step):
         self.load(pasted_rows())
 
     def load(self, source: Path | TextSource) -> None:
-        control = self.document.job.control
-        points = import_dialog.import_points(self, source, control.system, self._reversed)
+        job = self.document.job
+        place = JobPlace.of(job.control)
+        # An empty job has no system yet: the points then bring their own.
+        system = None if place.system.is_local and not job.control.marks else place.system
+        points = import_dialog.import_points(self, source, system, self._reversed, place.centre)
         if points is not None:
             edits.set_points(self.document, "load the points", points)
 
@@ -117,10 +126,16 @@ class TransformStep(Step):
             edits.set_points(self.document, "type a point", points)
 
     def copy(self) -> None:
-        QGuiApplication.clipboard().setText("")
+        heights = self._heights()
+        clipboard = QGuiApplication.clipboard()
+        run_task(self, "Copying", lambda _: clipboard_text(heights), clipboard.setText)
 
     def export(self) -> None:
-        pass
+        heights, solution = self._heights(), self.document.results.solution
+        model = solution.model if solution else None
+        path = export_dialog.export_heights(self, heights, self.document.protected_paths, model)
+        if path:
+            self.exported.show_message(f"Saved as {path}", "good")
 
     def _heights(self) -> Heights:
         heights = self.document.current_results().heights

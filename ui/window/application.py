@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     theme.prepare_application(application, chosen_theme())
     sys.excepthook = _show_error
     window = MainWindow()
-    window.show()
+    window.present()
     if arguments.job:
         QTimer.singleShot(0, window, partial(window.take_file, arguments.job))
     return application.exec()

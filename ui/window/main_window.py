@@ -4,7 +4,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QUndoStack
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .job_files import JobFiles
     from .workspace import Workspace
 
-_SIZE = (1366, 820)
+_SIZE = QSize(1400, 860)
 
 
 class MainWindow(QMainWindow):
@@ -36,8 +36,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self._pages)
         self.menus = Menus(self)
         self.setAcceptDrops(True)
-        self.resize(*_SIZE)
-        self.resize(self.size().boundedTo(self.screen().availableSize()))
+        self.resize(_SIZE.boundedTo(self.screen().availableSize()))
         self.start_page.new_wanted.connect(lambda: self.files.new())
         self.start_page.open_wanted.connect(lambda: self.files.open())
         self.start_page.job_chosen.connect(lambda path: self.files.open(path))
@@ -77,6 +76,13 @@ class MainWindow(QMainWindow):
             lambda error: self.statusBar().showMessage(recovery_failure(error), 15_000)
         )
         return files
+
+    def present(self) -> None:
+        """Show the window, filling a screen that has no room for its frame as well."""
+        if self.size() == _SIZE:
+            self.show()
+        else:
+            self.showMaximized()
 
     def show_tool(self, tool: Tool) -> None:
         if not self.has_job:

@@ -12,7 +12,7 @@ from ..parts.banner import Banner
 from ..parts.widgets import STRETCH, button, column, holder, label, row, scrolling, styled
 
 _WIDTH = 860
-_CARD_HEIGHT = 118
+_CARD_HEIGHT = 108
 
 
 class StartPage(QWidget):
