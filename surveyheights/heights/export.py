@@ -156,6 +156,10 @@ def _never_a_formula(cells: "pl.Series") -> "pl.Series":
     """An apostrophe before what a spreadsheet would run. Null is written as nothing at all."""
     import polars as pl
 
+    # Nearly every column is all numbers or all words, which its first and last in order show.
+    lowest, highest = str(cells.min()), str(cells.max())
+    if lowest >= "A" or (lowest >= "0" and highest < ":"):
+        return cells
     cell = pl.first()
     if cells.str.contains(_FORMULA).any():
         runs = cell.str.contains(_FORMULA) & ~cell.str.contains(_NUMBER)

@@ -67,7 +67,7 @@ CAD_PRESET: Final = ExportOptions(CAD_KEYS, only_with_height=True)
 class ExportColumn:
     heading: str
     values: "pl.Series"
-    """Text, or numbers with null for none."""
+    """Text or numbers, with null for none."""
     decimals: int | None = None
     """None for text."""
     is_input_number: bool = False
@@ -134,6 +134,9 @@ def _column(
         is_number = role not in (None, NAME.key, CODE.key)
         return ExportColumn(heading, points.cells.to_series(index), is_input_number=is_number)
     if key == "flag":
+        tally = heights.tally
+        if not (tally.blank or tally.extrapolated):
+            return ExportColumn(heading, pl.Series(dtype=pl.String).clear(len(points)))
         return ExportColumn(heading, pl.Series(heights.flags.tolist(), dtype=pl.String))
     if key in (NAME.key, CODE.key):
         if key in points.roles:

@@ -34,7 +34,7 @@ def write_drawing(
     blocks: Iterable[Heights], path: Path, options: ExportOptions, model: HeightModel | None
 ) -> None:
     """Points without a height are left out, since a drawing would put them at zero."""
-    from ezdxf.addons import r12writer
+    from ezdxf.addons.r12writer import r12writer
 
     options = replace(options, columns=(*CAD_KEYS, "flag"), only_with_height=True)
     size, count = None, 0

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import RefusedError
-from ..points.workbooks import MOST_SHEET_ROWS
+from ..points.raw_table import MOST_SHEET_ROWS
 from .export_columns import ExportColumn
 
 _WIDTH_ROWS = 200

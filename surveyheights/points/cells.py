@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -44,6 +45,7 @@ class Parsed:
     """For each faulty row, what is wrong, such as '"abc" is not a number'."""
 
 
+@lru_cache(maxsize=4096)
 def looks_numeric(cell: str) -> bool:
     """True for a number or an angle in any notation: the sign of a row of data."""
     if len(cell) > 2 * _LONGEST_QUOTED:

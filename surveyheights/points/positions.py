@@ -8,7 +8,7 @@ from ..arrays import FloatArray
 from ..errors import RefusedError
 from .areas import area_name, check_area, check_near, outside_area, swap_mend
 from .cells import PADDING, parse_angles
-from .columns import GEOCENTRIC_KEYS, GEOGRAPHIC_KEYS, GRID_KEYS, LATITUDE, LONGITUDE, ZONE
+from .columns import GEOCENTRIC_KEYS, GEOGRAPHIC_KEYS, GRID_KEYS, LATITUDE, ZONE
 from .geocentric import Ellipsoid, from_geocentric
 from .headings import datum_named, zone_named
 from .input_table import InputTable
@@ -217,12 +217,11 @@ def _centre_in(system: CoordinateSystem, job: JobPlace) -> tuple[float, float] |
 def _refuse_disagreement(table: InputTable, grid: Positions) -> None:
     """A file with both kinds of position shows whether its grid is the one that was named."""
     known = table.understanding
+    longitudes, latitudes = (table.column(key).head(_COMPARED_ROWS) for key in GEOGRAPHIC_KEYS)
     apart = []
     for hp in {known.hp, known.hp or known.angle_doubt is not None}:
-        longitude, latitude = (
-            parse_angles(table.column(role.key).head(_COMPARED_ROWS), axis, hp=hp).values
-            for role, axis in ((LONGITUDE, "longitude"), (LATITUDE, "latitude"))
-        )
+        longitude = parse_angles(longitudes, "longitude", hp=hp).values
+        latitude = parse_angles(latitudes, "latitude", hp=hp).values
         x, y = grid.system.from_geographic(longitude, latitude)
         distances = np.hypot(x - grid.x[: len(x)], y - grid.y[: len(y)])
         if np.isfinite(distances).any():

@@ -2,10 +2,13 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from .splitting import Rows
+if TYPE_CHECKING:
+    from .splitting import Rows
 
 MOST_COLUMNS = 1_000
+MOST_SHEET_ROWS = 1_048_576
 
 
 @dataclass(frozen=True)
@@ -26,9 +29,9 @@ class FileForm:
 class RawTable:
     form: FileForm
     headings: tuple[str, ...] | None
-    blocks: Generator[Rows]
+    blocks: Generator["Rows"]
     notes: tuple[str, ...] = ()
 
 
-def in_one_block(rows: Rows) -> Generator[Rows]:
+def in_one_block(rows: "Rows") -> Generator["Rows"]:
     yield rows

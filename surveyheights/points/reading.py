@@ -86,6 +86,7 @@ def read_control_and_points(
 def control_from(
     table: InputTable, system: CoordinateSystem | None
 ) -> tuple[Control, Points | None]:
+    table.refuse_misshapen()
     return control_at(table, required_positions(table, system))
 
 
@@ -258,7 +259,8 @@ def _points(table: InputTable, positions: Positions, *, levelled: bool) -> Point
 
 
 def _problems(count: int, faults: dict[int, str]) -> TextArray:
-    problems = np.full(count, "", dtype=object)
+    problems = np.empty(count, dtype=object)
+    problems.fill("")
     problems[list(faults)] = list(faults.values())
     return problems
 

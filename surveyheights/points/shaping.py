@@ -12,27 +12,24 @@ from .input_table import InputTable, Understanding
 from .raw_table import MOST_COLUMNS
 from .splitting import Rows
 
+_TOO_WIDE = f"there are more columns than the limit of {MOST_COLUMNS:,}."
+
 
 def as_columns(
     rows: Rows, headings: tuple[str, ...] | None, name: str
 ) -> tuple[pl.DataFrame, Rows]:
     """The cells by column, without empty rows, repeated headings or empty last columns."""
-    lengths = rows.cells.list.len().to_numpy()
     headed = len(headings or ())
-    width = max(int(lengths.max(initial=1)), headed)
-    if width > MOST_COLUMNS:
-        raise RefusedError(
-            f"there are more columns than the limit of {MOST_COLUMNS:,}.",
-            source=name,
-            line=None if headed > MOST_COLUMNS else int(rows.lines[lengths.argmax()]),
-        )
-    cells = rows.cells.to_frame().select(
-        pl.first().list.get(index, null_on_oob=True).fill_null("").alias(str(index))
-        for index in range(width)
+    is_plain = isinstance(rows.cells, pl.DataFrame)
+    cells = (
+        rows.cells if isinstance(rows.cells, pl.DataFrame) else _unpacked(rows.cells, rows, name)
     )
+    if headed > MOST_COLUMNS:
+        raise RefusedError(_TOO_WIDE, source=name)
+    cells = _widened(cells, headed)
     while cells.width > max(headed, 1) and (cells[:, -1].str.strip_chars(PADDING) == "").all():
         cells = cells[:, :-1]
-    unwanted = _rows_equal_to(cells, [""] * cells.width)
+    unwanted = [] if is_plain else _rows_equal_to(cells, [""] * cells.width)
     if headings:
         unwanted += _rows_equal_to(cells, list(headings))
     if not unwanted:
@@ -50,16 +47,29 @@ def as_table(
     misshapen = _misshapen(cells, known)
     if cells.width > width:
         notes += ("Some rows have more cells than the first rows. The extra cells were left out.",)
-    columns = (
-        (pl.nth(index) if index < cells.width else pl.lit("")).alias(str(index))
-        for index in range(width)
-    )
-    if cells.width != width:
-        cells = cells.select(columns)
+    cells = _widened(cells, width)[:, :width]
     return InputTable(known, source, cells, rows.lines, notes, misshapen, rows.fraction)
 
 
+def _unpacked(lists: pl.Series, rows: Rows, name: str) -> pl.DataFrame:
+    lengths = lists.list.len().to_numpy()
+    width = int(lengths.max(initial=1))
+    if width > MOST_COLUMNS:
+        raise RefusedError(_TOO_WIDE, source=name, line=int(rows.lines[lengths.argmax()]))
+    return lists.to_frame().select(
+        pl.first().list.get(index, null_on_oob=True).fill_null("").alias(str(index))
+        for index in range(width)
+    )
+
+
+def _widened(cells: pl.DataFrame, width: int) -> pl.DataFrame:
+    blanks = [pl.lit("").alias(str(index)) for index in range(cells.width, width)]
+    return cells.with_columns(blanks) if blanks else cells
+
+
 def _rows_equal_to(cells: pl.DataFrame, texts: list[str]) -> list[int]:
+    if not cells.to_series().str.contains(texts[0], literal=True).any():
+        return []
     # Column by column, since the first nearly always rules out every row.
     rows = (cells.to_series(0).str.strip_chars(PADDING) == texts[0]).arg_true()
     for index, text in enumerate(texts[1:], start=1):

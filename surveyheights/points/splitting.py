@@ -15,6 +15,7 @@ from .cells import looks_numeric
 from .decoding import MOST_LINES_IN_A_CELL
 
 ROW_TYPE = pl.List(pl.String)
+_WIDEST_PLAIN_BLOCK = 200
 _QUOTED = r'"(?:[^"]|"")*"'
 WORDS = rf"{_QUOTED}|\S+"
 PHRASES = rf"{_QUOTED}|\S+(?: \S+)*"
@@ -49,6 +50,30 @@ class Delimited:
         if lines.str.contains(f"^{cell}(?:{separator}{cell})*$").all():
             return lines.str.replace_all('"', "", literal=True).str.split(self.separator)
         return pl.Series(self._records(lines.to_list()), dtype=ROW_TYPE)
+
+    def plain_columns(self, text: str) -> pl.DataFrame | None:
+        """Several times as fast, for a block with no quotes whose rows are all one length."""
+        if '"' in text or not self.separator.isascii():
+            return None
+        data = text.encode()
+        width = text.partition("\n")[0].count(self.separator) + 1
+        if not 1 < width <= _WIDEST_PLAIN_BLOCK:
+            return None
+        try:
+            columns = pl.read_csv(
+                data,
+                has_header=False,
+                separator=self.separator,
+                quote_char=None,
+                schema={str(index): pl.String for index in range(width)},
+            )
+        except pl.exceptions.PolarsError:
+            return None
+        codes = np.frombuffer(data, dtype=np.uint8)
+        lines = np.count_nonzero(codes == ord("\n")) + 1
+        separators = np.count_nonzero(codes == ord(self.separator))
+        is_whole = columns.height == lines and separators == lines * (width - 1)
+        return columns.fill_null("") if is_whole else None
 
     def _records(self, lines: list[str]) -> list[list[str] | None]:
         records: list[list[str] | None] = []
@@ -131,9 +156,10 @@ class Aligned:
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """One block of a file: a list of cells for each row, and the line on which each begins."""
+    """One block of a file, and the line on which each of its rows begins."""
 
-    cells: pl.Series
+    cells: pl.Series | pl.DataFrame
+    """A list of cells for each row; or columns, if the rows are alike and none is empty."""
     lines: IntArray
     fraction: float = 1.0
     notes: tuple[str, ...] = ()

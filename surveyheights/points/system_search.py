@@ -53,7 +53,7 @@ def _register() -> tuple[ListedSystem, ...]:
     found = query_crs_info("EPSG", [PJType.GEOGRAPHIC_2D_CRS, PJType.PROJECTED_CRS])
     by_code = {
         each.code: ListedSystem(
-            f"EPSG:{each.code}", each.name, each.area_of_use.name if each.area_of_use else ""
+            f"EPSG:{each.code}", each.name, (each.area_of_use and each.area_of_use.name) or ""
         )
         for each in found
     }

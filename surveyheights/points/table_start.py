@@ -11,7 +11,7 @@ from .headings import is_unit, recognise
 
 NumberedRow = tuple[int, list[str]]
 
-SAMPLE_ROWS = 300
+SAMPLE_ROWS = 150
 COMMENT = r"^\s*(?:#|%|//|!)"
 RULE = r"^[\s|+:,;]*[-=_*]{3}[-=_*\s|+:,;]*$"
 _WIDEST_SAMPLE = 1001

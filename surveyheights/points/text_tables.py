@@ -1,12 +1,12 @@
 """Opening a source of any form as a raw table."""
 
+import re
 from collections.abc import Generator, Iterable
 from contextlib import closing
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
-import polars as pl
 
 from ..errors import RefusedError
 from ..phrases import listed
@@ -16,13 +16,14 @@ from .dialect import find_dialect
 from .options import ReadOptions, Source
 from .program_files import read_program_file, rtklib_start
 from .raw_table import FileForm, RawTable
-from .splitting import Rows, Splitter, as_lines
+from .splitting import Delimited, Rows, Splitter, as_lines
 from .table_start import COMMENT, RULE, count_numbers
 from .workbooks import open_workbook
 
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _FEWEST_NUMBERS_IN_A_ROW = 3
+_UNUSUAL_FIRST_CELL = "^(?:$|[^0-9A-Za-z-]|-[^0-9])"
 
 
 def open_raw_table(source: Source, layout: Layout, options: ReadOptions) -> RawTable:
@@ -58,7 +59,20 @@ def _row_blocks(
 ) -> Generator[Rows]:
     with closing(text_blocks(source, options.encoding)) as blocks:
         for block in blocks:
-            yield _rows(block, splitter, first_line)
+            yield _plain_rows(block, splitter, first_line) or _rows(block, splitter, first_line)
+
+
+def _plain_rows(block: TextBlock, splitter: Splitter, first_line: int) -> Rows | None:
+    """The block by the fast way, if it holds nothing that the careful way would treat apart."""
+    above = max(first_line - block.first_line, 0)
+    if not isinstance(splitter, Delimited) or above > 1:
+        return None
+    title, _, rest = block.text.partition("\n") if above else ("", "", block.text)
+    columns = None if re.match(COMMENT, title) else splitter.plain_columns(rest)
+    if columns is None or columns.to_series().str.contains(_UNUSUAL_FIRST_CELL).any():
+        return None
+    lines = np.arange(columns.height, dtype=np.int64) + block.first_line + above
+    return Rows(columns, lines, block.fraction, block.notes)
 
 
 def _rows(block: TextBlock, splitter: Splitter, first_line: int) -> Rows:

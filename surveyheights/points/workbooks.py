@@ -14,12 +14,11 @@ from ..files import reading
 from ..phrases import listed
 from .columns import Layout
 from .options import Choice, QuestionError, ReadOptions
-from .raw_table import MOST_COLUMNS, FileForm, RawTable
+from .raw_table import MOST_COLUMNS, MOST_SHEET_ROWS, FileForm, RawTable
 from .splitting import Rows
 from .table_start import SAMPLE_ROWS, NumberedRow, find_start
 
 MOST_UNPACKED_BYTES = 200_000_000
-MOST_SHEET_ROWS = 1_048_576
 _BLOCK_ROWS = 5_000
 
 
