@@ -7,6 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 
 from ..errors import RefusedError
 from ..phrases import listed
