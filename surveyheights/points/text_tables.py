@@ -7,7 +7,6 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
-import polars as pl
 
 from ..errors import RefusedError
 from ..phrases import listed
@@ -99,7 +98,7 @@ def _rows(block: TextBlock, splitter: Splitter, first_line: int) -> Rows:
         _about(named, "Rows that begin with # and a number were read as points, not comments"),
     )
     if not keep.all():
-        cells, numbers = cells.filter(pl.Series(keep)), numbers[keep]
+        cells, numbers = cells.filter(keep), numbers[keep]
     return Rows(cells, numbers, block.fraction, tuple(notes))
 
 
