@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..errors import RefusedError
+from ..points.angles import parse_angle
 from ..points.columns import LATITUDE, NAME, Layout, Role
 from ..points.input_table import InputTable
 from ..stored import Stored
@@ -45,6 +46,7 @@ RUN_LAYOUT: Final = Layout(
 _GRAVITY_MGAL: Final = (975_000.0, 984_000.0)
 _LONGEST_SECTION: Final = 0.5
 """Degrees of latitude."""
+_NO_FIRST_RISE: Final = "the first mark can have no rise: each is from the mark before."
 _VERSION: Final = 1
 
 
@@ -65,7 +67,7 @@ class RunMark:
         if self.gravity is not None and not _GRAVITY_MGAL[0] <= self.gravity <= _GRAVITY_MGAL[1]:
             raise RefusedError(
                 f"gravity at {self.name} must be the whole observed value in mGal, such as "
-                "979,650.2, and not an anomaly."
+                "979650.2, and not an anomaly."
             )
 
 
@@ -82,6 +84,16 @@ class LevellingRun:
 
     def with_mark(self, row: int, mark: RunMark) -> "LevellingRun":
         return replace(self, marks=(*self.marks[:row], mark, *self.marks[row + 1 :]))
+
+    def with_cell(self, row: int, field: str, text: str) -> "LevellingRun":
+        """The run with one of a mark's fields as it was typed. Blank takes a number away."""
+        text, mark = text.strip(), self.marks[row]
+        if field == "name":
+            return self.with_mark(row, replace(mark, name=text))
+        if text and (row, field) == (0, "rise"):
+            raise RefusedError(_NO_FIRST_RISE)
+        changes: dict[str, Any] = {field: _typed(field, text) if text else None}
+        return self.with_mark(row, replace(mark, **changes))
 
     def without(self, rows: set[int]) -> "LevellingRun":
         """The run less some marks. Each one's rise passes to the next, so that no height moves."""
@@ -133,10 +145,19 @@ class RunHeights:
         return self.uncorrected + self.correction
 
 
+def _typed(field: str, text: str) -> float:
+    if field == "latitude":
+        return parse_angle(text, "latitude")
+    try:
+        return float(text.replace("−", "-"))
+    except ValueError as error:
+        raise RefusedError(f'the {field} must be a number, not "{text[:40]}".') from error
+
+
 def marks_of(table: InputTable) -> tuple[RunMark, ...]:
     numbers = np.column_stack([table.numbers(key) for key in ("latitude", "rise", "gravity")])
     if abs(numbers[0, 1]) > 0:
-        raise table.refuse(0, "the first mark can have no rise: each is from the mark before.")
+        raise table.refuse(0, _NO_FIRST_RISE)
     numbers[0, 1] = math.nan
     marks = []
     for row, (name, values) in enumerate(zip(table.text("name"), numbers.tolist(), strict=True)):

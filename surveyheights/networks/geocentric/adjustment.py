@@ -9,6 +9,7 @@ from scipy import sparse
 
 from ...arrays import FloatArray
 from ...errors import RefusedError
+from ...gravity.normal import MEAN_RADIUS
 from ...progress import Progress, no_progress, part_of
 from ..engine import Analysis, analyse
 from ..factor import Sparse
@@ -20,12 +21,13 @@ from .equations import QUANTITIES, SEPARATION
 from .geoid_error import ErrorSurface, GeoidError
 from .iteration import Converged, Problem, given_sites, iterate, undetermined
 from .layout import Layout
-from .options import Options
-from .records import ELEVATIONS, LEVELLING, Kind, Network
+from .options import USUAL, Options
+from .records import AT_ONE_STATION, ELEVATIONS, LEVELLING, Kind, Network
 from .separations import NetworkGeoid, geoid_at
 from .sites import Sites
 
-_MEANINGLESS_SD: Final = 10_000.0
+_MEANINGLESS_SD: Final = 25.0
+"""Metres, beyond what the measured coordinates that give the datum account for."""
 _MEANINGLESS_ERROR_SD: Final = 100.0
 
 
@@ -86,6 +88,15 @@ class AdjustedNetwork:
         return self.ellipsoidal_height - self.separation
 
     @cached_property
+    def error_at_stations(self) -> tuple[FloatArray, FloatArray]:
+        """The correction to N and its standard deviation; NaN if it was not estimated."""
+        blank = np.where(self.layout.measured, 0.0, np.nan)
+        if self.geoid_error is None:
+            return blank + np.nan, blank + np.nan
+        values, sd = self.geoid_error.at(*self.sites.map_places[::-1])
+        return values + blank, sd + blank
+
+    @cached_property
     def warnings(self) -> list[str]:
         return cautions(self.layout, self.geoid, self.options, self.sites, self.sd)
 
@@ -100,7 +111,7 @@ class AdjustedNetwork:
 def adjust_network(
     network: Network,
     geoid: NetworkGeoid | None = None,
-    options: Options = Options(),
+    options: Options = USUAL,
     progress: Progress = no_progress,
 ) -> AdjustedNetwork:
     layout = Layout(network, options.with_levelling)
@@ -109,6 +120,8 @@ def adjust_network(
             "every measurement is ignored or switched off.", source=network.measurement_file.name
         )
     refuse_without_datum(layout)
+    if options.geoid_error is not None:
+        _refuse_unverifiable(layout, geoid)
     geoid_datum_warnings(layout, geoid)
     given = given_sites(layout, geoid)
     refuse_geoid_gaps(layout, geoid, given)
@@ -118,7 +131,6 @@ def adjust_network(
     if options.geoid_error is None:
         return _adjusted(problem, given, options, line_sd, progress)
 
-    _refuse_unverifiable(layout, geoid)
     # Once the network is sound by itself, any further trouble must come from the error's terms.
     plain = _adjusted(problem, given, options, line_sd, part_of(progress, 0, 0.5))
     surface = ErrorSurface.over(
@@ -165,7 +177,7 @@ def _adjusted(
     functions = _local_functions(converged)
     analysis = analyse(converged.solution, functions, part_of(progress, 0.5, 1))
     sd = np.sqrt(analysis.covariance.of_functions(functions)).reshape(-1, 4)
-    if (loose := (sd > _MEANINGLESS_SD).any(axis=1)).any():
+    if (loose := (sd > _MEANINGLESS_SD + 2 * _datum_sd(layout, line_sd)).any(axis=1)).any():
         raise undetermined(layout, loose)
     factor = analysis.statistics.variance_factor
     scale = factor if options.scale_sd and factor is not None else 1.0
@@ -189,6 +201,12 @@ def _adjusted(
         converged.iterations,
         _geoid_error(problem, converged, analysis, scale),
     )
+
+
+def _datum_sd(layout: Layout, line_sd: FloatArray) -> float:
+    """The largest standard deviation of a measured coordinate, in metres."""
+    metres = line_sd * np.where(layout.is_angle, MEAN_RADIUS, 1.0)
+    return float(metres[layout.used & layout.of_kinds(AT_ONE_STATION)].max(initial=0))
 
 
 def _local_functions(converged: Converged) -> Sparse:

@@ -75,7 +75,7 @@ def checked_station(station: Station) -> Station:
     axes = set(station.fixed)
     if not (axes <= set("ENU") or axes <= set("XYZ")):
         raise RefusedError(
-            f'the fixed axes of {station.name} must be some of ENU or of XYZ, not "{station.fixed}".'
+            f'{station.name} can be fixed in some of ENU or of XYZ, not "{station.fixed[:20]}".'
         )
     if axes & set("XYZ") and station.ellipsoidal_height is None:
         raise RefusedError(f"{station.name} needs an ellipsoidal height to be fixed in X, Y or Z.")

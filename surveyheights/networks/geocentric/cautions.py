@@ -74,7 +74,8 @@ def _on_frames(layout: Layout) -> Iterator[str]:
     baselines: Counter[str] = Counter()
     points: Counter[str] = Counter()
     for one in filter(layout.uses, layout.network.measurements):
-        if one.frame and system_of_frame(one.frame) != system:
+        own = system_of_frame(one.frame) if one.frame else system
+        if own is None or own.datum != system.datum:
             tally = baselines if one.readings[0].kind in BASELINE else points
             tally[one.frame] += len(one.readings) // 3
     for tally, noun, effect in [

@@ -32,3 +32,6 @@ class Options:
                 f"the coefficient of refraction must lie within ±{LARGEST_REFRACTION:g}; "
                 "0.13 is usual."
             )
+
+
+USUAL: Final = Options()

@@ -38,7 +38,7 @@ class Kind(StrEnum):
     def station_count(self) -> int:
         if self is Kind.HORIZONTAL_ANGLE:
             return 3
-        return 1 if self in _AT_ONE_STATION else 2
+        return 1 if self in AT_ONE_STATION else 2
 
 
 BASELINE: Final = (Kind.BASELINE_X, Kind.BASELINE_Y, Kind.BASELINE_Z)
@@ -50,7 +50,7 @@ WITH_SET_UP: Final = ELEVATIONS | {Kind.SLOPE_DISTANCE}
 TO_THE_PLUMB_LINE: Final = ELEVATIONS | {Kind.HORIZONTAL_ANGLE, Kind.ASTRONOMIC_AZIMUTH}
 ANGLES: Final = TO_THE_PLUMB_LINE | {Kind.GEODETIC_AZIMUTH, Kind.LATITUDE, Kind.LONGITUDE}
 POSITIONS_ALONE: Final = (ANGLES - ELEVATIONS) | {Kind.SEA_LEVEL_ARC}
-_AT_ONE_STATION: Final = frozenset(
+AT_ONE_STATION: Final = frozenset(
     {*POINT, Kind.LATITUDE, Kind.LONGITUDE, Kind.LEVELLED_HEIGHT, Kind.ELLIPSOIDAL_HEIGHT}
 )
 

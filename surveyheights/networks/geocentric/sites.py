@@ -27,6 +27,11 @@ def local_axes(latitude: FloatArray, longitude: FloatArray) -> FloatArray:
     return np.moveaxis(np.array([east, north, up]), -1, 0)
 
 
+def unbroken(longitude: FloatArray) -> FloatArray:
+    """Longitudes in degrees, all within half a turn of the first."""
+    return longitude - 360 * np.round((longitude - longitude[:1]) / 360)
+
+
 @dataclass(frozen=True, eq=False)
 class Sites:
     """One entry a station. Angles are in radians."""
@@ -72,6 +77,11 @@ class Sites:
         """∂(up)/∂(X, Y, Z): how the normal turns as the station moves. It is symmetric."""
         level = self.axes[:, :2]
         return np.asarray(level.mT @ (level / np.column_stack(self.radii)[:, :, None]))
+
+    @property
+    def map_places(self) -> tuple[FloatArray, FloatArray]:
+        """Longitudes and latitudes in degrees."""
+        return unbroken(np.degrees(self.longitude)), np.degrees(self.latitude)
 
     def at(self, xyz: FloatArray) -> "Sites":
         """The same geoid values at other positions."""

@@ -158,8 +158,9 @@ class _Rows:
             value, sd = parse_angle(self.texts["value"][row], hp=self._hp), self._seconds[row]
         else:
             value = self._number("value", row)
-        scale = self._number("scale", row, 1.0)
-        sd *= math.copysign(math.sqrt(abs(scale)), min(scale, sd))
+        if (scale := self._number("scale", row, 1.0)) <= 0:
+            raise RefusedError("a scale factor must be above zero.")
+        sd *= math.sqrt(scale)
         stations, set_up = self._stations(row, kind), self._set_up(row, kind)
         return single(kind, stations, value, sd, set_up, ignored=ignored, line=line)
 
