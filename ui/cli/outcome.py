@@ -32,6 +32,9 @@ class Outcome:
 
 
 def _plain(value: Any) -> Any:
+    # A large network has millions of these, and the tests below are slow.
+    if type(value) in (str, bool, int) or (type(value) is float and math.isfinite(value)):
+        return value
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
