@@ -108,6 +108,8 @@ def export_notes(heights: Heights, options: ExportOptions, *, drawing: bool) -> 
     has_grid = drawing or EASTING.key in keys or NORTHING.key in keys
     if has_grid and options.grid and options.grid != heights.points.system:
         notes.append(f"Eastings and northings are in {options.grid.name}.")
+    if has_grid and options.grid and options.grid.metres_per_unit != 1:
+        notes.append("Eastings and northings are in metres, though their system's unit is not.")
     return notes
 
 

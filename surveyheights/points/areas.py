@@ -40,9 +40,9 @@ class Mend:
         )
 
 
-def swap_mend(*, geographic: bool, already_swapped: bool = False) -> Mend:
+def swap_mend(*, geographic: bool) -> Mend:
     axes = "Latitude and longitude" if geographic else "Easting and northing"
-    choice = Choice(f"Swap {axes.lower()}", {"swap_axes": not already_swapped})
+    choice = Choice(f"Swap {axes.lower()}", {"swap_axes": True})
     return Mend(f"{axes} seem to be swapped.", "--swap-axes", choice, swaps=True)
 
 

@@ -107,9 +107,8 @@ def parse_angles(cells: "pl.Series", axis: Axis, *, hp: bool) -> Parsed:
     """Read a column of latitudes or longitudes. Longitudes come back within ±180°."""
     import polars as pl
 
-    values = cells.cast(pl.Float64, strict=False).to_numpy(writable=True)
-    if hp:
-        values[:] = np.nan
+    plain = _plain_hp(cells) if hp else cells.cast(pl.Float64, strict=False)
+    values = plain.to_numpy(writable=True)
     faults = {}
     rows = np.flatnonzero(~(np.abs(values) <= (90 if axis == "latitude" else 360)))
     for row, text in zip(rows.tolist(), cells.gather(rows), strict=True):
@@ -120,6 +119,20 @@ def parse_angles(cells: "pl.Series", axis: Axis, *, hp: bool) -> Parsed:
             except RefusedError as refusal:
                 faults[row] = refusal.cause.removesuffix(".")
     return Parsed(np.where(np.abs(values) > 180, (values + 180) % 360 - 180, values), faults)
+
+
+def _plain_hp(cells: "pl.Series") -> "pl.Series":
+    """All at once for the usual spelling; null for any other, which is then parsed by itself."""
+    import polars as pl
+
+    found = cells.str.extract_groups(r"^(-?)([0-9]{1,3})\.([0-5][0-9])([0-5][0-9])([0-9]{0,20})$")
+    sign, whole, minutes, seconds, fraction = (pl.nth(index) for index in range(5))
+    size = (
+        whole.cast(float) + minutes.cast(float) / 60 + (seconds + "." + fraction).cast(float) / 3600
+    )
+    return (
+        found.struct.unnest().select(pl.when(sign == "-").then(-size).otherwise(size)).to_series()
+    )
 
 
 def possible_hp(cells: Sequence[str]) -> str | None:

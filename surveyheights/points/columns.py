@@ -96,9 +96,9 @@ LEVELLED_HEIGHT: Final = Role(
     "Levelled height",
     "length",
     _heights(
-        "levelled, leveled, ahd, ahd71, ahd83, orthometric, ortho, orth, msl, local, avws, "
+        "levelled, leveled, ahd, mahd, ahd71, ahd83, orthometric, ortho, orth, msl, local, avws, "
         "egm2008, egm96, ahd tasmania, ahd approximate",
-        "ahd, ahd71, ahd83, rl, reduced level, levelled, orthometric, ortho, msl",
+        "ahd, mahd, ahd71, ahd83, rl, reduced level, levelled, orthometric, ortho, msl",
     ),
 )
 GEOID_HEIGHT: Final = Role(

@@ -23,6 +23,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Old programs pad a name or the end of a file with zeros. A long run inside it is damage.
+_PADDING_ZEROS = re.compile(r'(?<!\0)\0{1,64}(?=[,;|"\s])|(?<=\n)[\0\x1a]+\Z')
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -79,8 +81,10 @@ def _blocks(stream: BinaryIO, codec: str, name: str, *, assumed: bool) -> Genera
     errors = "surrogateescape" if assumed else "strict"
     with io.TextIOWrapper(stream, codec, errors) as reader:
         while text := _whole_lines(reader):
-            # Old programs end a file with Ctrl-Z, or pad it with zeros.
-            text = text.rstrip("\x1a\0").removesuffix("\n")
+            text = text.rstrip("\x1a")
+            if "\0" in text:
+                text = _PADDING_ZEROS.sub("", text)
+            text = text.removesuffix("\n")
             _refuse_unreadable(text, first_line, name)
             notes: tuple[str, ...] = ()
             if not text.isascii():

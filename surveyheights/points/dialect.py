@@ -24,6 +24,7 @@ from .table_start import (
 
 _DELIMITERS = "\t;,|"
 _MOST_WORDS_IN_A_HEADING = 5
+_MOST_ALIGNED_COLUMNS = 40
 _MOST_SAMPLE_CHARACTERS = 250_000
 
 
@@ -140,7 +141,10 @@ def _spaced(
     body = body.filter(~body.str.contains(COMMENT) & ~body.str.contains(RULE))
     if body.is_empty():
         return words
-    aligned = _tried(_joined(Aligned.from_gutters(body.to_list()), body), sample, layout, options)
+    gutters = Aligned.from_gutters(body.to_list())
+    if len(gutters.starts) > _MOST_ALIGNED_COLUMNS:
+        return words
+    aligned = _tried(_joined(gutters, body), sample, layout, options)
     fits = aligned.start.first_line == words.start.first_line and not aligned.runs_numbers_together
     return aligned if fits and all(count_numbers(cells) for cells in aligned.data) else words
 

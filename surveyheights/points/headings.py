@@ -13,8 +13,9 @@ UNCERTAINTY_HEADING: Final = "Uncertainty (95%)"
 FLAG_HEADING: Final = "Flag"
 
 _LONGEST_HEADING = 120
-_BARE_HEIGHTS = {"height", "ht", "hgt", "elevation", "elev", "z", "altitude", "alt", "h", "level"}
-_AXES = {"x", "y", "n"}
+_BARE_HEIGHTS = {"height", "ht", "hgt", "altitude", "alt", "h"}
+_ELEVATIONS = {"elevation", "elev", "level"}
+_AXES = {"x", "y", "z", "n"}
 # Tried in order, on the heading's words with single spaces between them.
 _UNITS = {
     "usft": r"us ?(?:survey )?(?:ft|feet|foot)|ft ?us|sft|survey feet",
@@ -43,7 +44,7 @@ class Heading:
     rank: int = 0
     """Lower for a more usual name of that role."""
     bare: str | None = None
-    """Or a word whose meaning depends on its neighbours: "h", "H", "height", "x", "y", "z", "n"."""
+    """Or a word whose meaning depends on its neighbours, such as "h", "H", "height" or "x"."""
     unit: str | None = None
 
     @property
@@ -69,8 +70,10 @@ def recognise(text: str, layout: Layout) -> Heading:
             key, rank = known[squashed]
             return Heading(key, rank, unit=unit)
     squashed = quiet.replace(" ", "")
-    if squashed in _AXES or squashed == "z":
+    if squashed in _AXES:
         return Heading(bare=squashed, unit=unit)
+    if squashed in _ELEVATIONS:
+        return Heading(bare="elevation", unit=unit)
     return Heading(bare="height" if squashed in _BARE_HEIGHTS else None, unit=unit)
 
 

@@ -113,6 +113,21 @@ def plan_positions(
     table: InputTable, system: CoordinateSystem | None, job: JobPlace | None = None
 ) -> PositionPlan:
     """Settle the system from the first rows, and refuse the slips that spoil a whole file."""
+    try:
+        return _checked_plan(table, system, job)
+    except QuestionError as asked:
+        if asked.flag != "--swap-axes" or not table.understanding.options.swap_axes:
+            raise
+        undo = Choice(asked.choices[0].label, {"swap_axes": False})
+        advice = "Leave out --swap-axes."
+        raise QuestionError(
+            asked.question, asked.flag, [undo], advice=advice, source=asked.source
+        ) from asked
+
+
+def _checked_plan(
+    table: InputTable, system: CoordinateSystem | None, job: JobPlace | None
+) -> PositionPlan:
     name, declared = table.understanding.name, table.understanding.form.system
     forms = _forms(table)
     if not forms:
@@ -201,7 +216,7 @@ def _refuse_swapped_angles(table: InputTable) -> None:
     faults = parse_angles(latitudes, "longitude", hp=False).faults
     faults |= parse_angles(longitudes, "latitude", hp=False).faults
     if 2 * len(faults) < len(latitudes):
-        mend = swap_mend(geographic=True, already_swapped=known.options.swap_axes)
+        mend = swap_mend(geographic=True)
         raise mend.question(f"{latitudes[0].strip()} is not a latitude.", known.name)
 
 

@@ -118,6 +118,8 @@ def control_at(table: InputTable, positions: Positions) -> tuple[Control, Points
             f"{counted(len(blank), 'row has', 'rows have')} no levelled height, and so "
             f"{'is a point' if len(blank) == 1 else 'are points'} to transform: {listed(blank)}."
         )
+    if exact := [names[row] for row in np.flatnonzero(table.numbers(SD.key) == 0)]:
+        notes.append(f"A standard deviation of zero was taken as not given: {listed(exact)}.")
     marks = _marks(table, names, points, levelled, np.flatnonzero(is_mark).tolist())
     control = Control(marks, positions.system, table.source, (*points.notes, *notes))
     return control, None if is_mark.all() else replace(points.where(~is_mark), notes=())
@@ -197,6 +199,7 @@ def make_points(
     unknown = np.flatnonzero(~np.isfinite(x + y + heights)).tolist()
     faults = dict.fromkeys(outside, f"the position is outside {area_name(system)}")
     faults |= _impossible(heights, height_role.label.lower())
+    faults |= _dummies(heights, height_role.label.lower())
     faults |= dict.fromkeys(unknown, "the position or the height is blank")
     roles = (NAME, *(role for role, _, _ in numbers))
     return Points(
@@ -274,9 +277,15 @@ def _dummy_faults(table: InputTable, key: str, heights: FloatArray) -> dict[int,
         return {}
     known = table.understanding
     written = heights / METRES_PER_UNIT[known.units[known.roles.index(key)] or "m"]
-    rows = np.flatnonzero(np.abs(written) > 998)
+    return _dummies(written, known.layout.role(key).label.lower())
+
+
+def _dummies(written: FloatArray, label: str) -> dict[int, str]:
+    size = np.abs(written)
+    rows = np.flatnonzero(
+        (size >= min(map(abs, _DUMMY_HEIGHTS))) & (size <= max(_DUMMY_HEIGHTS) + 1)
+    )
     rows = rows[np.isin(written[rows].round(4), _DUMMY_HEIGHTS)]
-    label = known.layout.role(key).label.lower()
     return {row: f"the {label} {written[row]:.10g} is a dummy value" for row in rows.tolist()}
 
 
@@ -299,8 +308,6 @@ def _marks(
     for row in rows:
         if roles[row].lower() not in _MARK_ROLES:
             raise table.refuse(row, f'the role "{roles[row]}" is not control, check or excluded.')
-        if sd[row] == 0:
-            raise table.refuse(row, "a standard deviation must be more than zero, or blank.")
         if abs(geoid_height[row]) >= _LARGEST_GEOID_HEIGHT:
             raise table.refuse(row, f"the geoid height {geoid_height[row]:g} m is not possible.")
     return tuple(
@@ -312,7 +319,7 @@ def _marks(
             float(levelled[row]),
             _MARK_ROLES[roles[row].lower()],
             reasons[row],
-            None if np.isnan(sd[row]) else float(sd[row]),
+            float(sd[row]) if sd[row] > 0 else None,
             orders[row],
             origins[row],
             None if np.isnan(geoid_height[row]) else float(geoid_height[row]),

@@ -85,6 +85,7 @@ def assign_roles(
     else:
         found.ask("the file has no headings, and its values do not show what each column is.")
     _ask_for_missing(found)
+    _refuse_split_angles(found, looks)
     return found
 
 
@@ -180,7 +181,7 @@ def _settle_heights(
     found: Assignment, bare: dict[str, list[int]], looks: Sequence[ColumnLooks]
 ) -> None:
     """Tell h from H by case, and give a bare "Height" the one kind that is still wanted."""
-    unclear = [column for word in ("height", "z") for column in bare.get(word, [])]
+    unclear = [column for word in ("height", "elevation", "z") for column in bare.get(word, [])]
     for letter, key in zip("hH", HEIGHT_KEYS, strict=True):
         columns = bare.get(letter, [])
         if len(columns) == 1 and found.is_free(key):
@@ -191,7 +192,11 @@ def _settle_heights(
     wanted = [key for key in _missing(found) if key in HEIGHT_KEYS]
     if not wanted or not unclear:
         return
-    if len(wanted) == len(unclear) == 1:
+    # In office software an elevation is levelled, so it is not made ellipsoidal by elimination.
+    contrary = (
+        unclear[0] in bare.get("elevation", []) and LEVELLED_HEIGHT.key in found.layout.required
+    )
+    if len(wanted) == len(unclear) == 1 and not (contrary and wanted[0] == ELLIPSOIDAL_HEIGHT.key):
         found.give(unclear, wanted)
         found.notes.append(
             f"The heading {_quoted(found, unclear[0])} does not say which kind of height it is. "
@@ -236,6 +241,21 @@ def _ask_for_missing(found: Assignment) -> None:
         named = [f'"{heading}"' for heading in found.headings if heading]
         among = f" among {listed(named, most=12)}" if named else ""
         found.ask(f"no column was found for {listed(labels)}{among}.")
+
+
+def _refuse_split_angles(found: Assignment, looks: Sequence[ColumnLooks]) -> None:
+    """The first of three columns of degrees, minutes and seconds would pass for the angle."""
+    for column, key in enumerate(found.keys[:-2]):
+        if key not in GEOGRAPHIC_KEYS or looks[column].is_angle or looks[column].decimals:
+            continue
+        minutes, seconds = looks[column + 1], looks[column + 2]
+        is_free = not found.headings[column + 1] or found.keys[column + 1] is None
+        if is_free and minutes.size < 60 and seconds.size <= 60 and len(looks) >= column + 6:
+            found.doubt = QuestionError(
+                "degrees, minutes and seconds seem to be in columns of their own.",
+                found.layout.columns_flag,
+                advice="Put each angle in one cell, such as -37 48 46.1.",
+            )
 
 
 def _quoted(found: Assignment, column: int) -> str:

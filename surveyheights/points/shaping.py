@@ -12,6 +12,8 @@ from .input_table import InputTable, Understanding
 from .raw_table import MOST_COLUMNS
 from .splitting import Rows
 
+# A block of very short rows under one very wide one would be gigabytes of blank cells.
+_MOST_CELLS_IN_A_BLOCK = 8_000_000
 _TOO_WIDE = f"there are more columns than the limit of {MOST_COLUMNS:,}."
 
 
@@ -26,7 +28,7 @@ def as_columns(
     )
     if headed > MOST_COLUMNS:
         raise RefusedError(_TOO_WIDE, source=name)
-    cells = _widened(cells, headed)
+    cells = _widened(cells, headed, name)
     while cells.width > max(headed, 1) and (cells[:, -1].str.strip_chars(PADDING) == "").all():
         cells = cells[:, :-1]
     unwanted = [] if is_plain else _rows_equal_to(cells, [""] * cells.width)
@@ -47,7 +49,7 @@ def as_table(
     misshapen = _misshapen(cells, known)
     if cells.width > width:
         notes += ("Some rows have more cells than the first rows. The extra cells were left out.",)
-    cells = _widened(cells, width)[:, :width]
+    cells = _widened(cells, width, known.name)[:, :width]
     return InputTable(known, source, cells, rows.lines, notes, misshapen, rows.fraction)
 
 
@@ -56,13 +58,23 @@ def _unpacked(lists: pl.Series, rows: Rows, name: str) -> pl.DataFrame:
     width = int(lengths.max(initial=1))
     if width > MOST_COLUMNS:
         raise RefusedError(_TOO_WIDE, source=name, line=int(rows.lines[lengths.argmax()]))
+    _refuse_sparse(len(lists), width, name)
     return lists.to_frame().select(
         pl.first().list.get(index, null_on_oob=True).fill_null("").alias(str(index))
         for index in range(width)
     )
 
 
-def _widened(cells: pl.DataFrame, width: int) -> pl.DataFrame:
+def _refuse_sparse(height: int, width: int, name: str) -> None:
+    if height * width > _MOST_CELLS_IN_A_BLOCK:
+        raise RefusedError(
+            f"some rows have {width:,} cells and most have very few, so this is not one table.",
+            source=name,
+        )
+
+
+def _widened(cells: pl.DataFrame, width: int, name: str) -> pl.DataFrame:
+    _refuse_sparse(cells.height, width, name)
     blanks = [pl.lit("").alias(str(index)) for index in range(cells.width, width)]
     return cells.with_columns(blanks) if blanks else cells
 
@@ -81,34 +93,32 @@ def _rows_equal_to(cells: pl.DataFrame, texts: list[str]) -> list[int]:
 
 def _misshapen(cells: pl.DataFrame, known: Understanding) -> dict[int, str]:
     """A separator inside a name or a number pushes each later cell under the wrong heading."""
-    named = [
-        index
-        for index, (heading, key) in enumerate(zip(known.headings, known.roles, strict=True))
-        if heading or key
-    ]
-    expected = max(max(named, default=-1) + 1, len(known.options.columns or ()))
     numeric = [
         index
         for index, key in enumerate(known.roles)
         if key and known.layout.role(key).kind != "text"
     ]
-    if not numeric or cells.width <= expected or not any(known.headings):
+    if not numeric:
+        return {}
+    headed = [index + 1 for index, heading in enumerate(known.headings) if heading]
+    expected = max(*headed, numeric[-1] + 1, len(known.options.columns or ()))
+    if cells.width <= expected:
         return {}
     surplus = (cells.to_series(expected).str.strip_chars(PADDING) != "").arg_true()
-    why = "the row has more cells than there are headings, so they may be in the wrong columns"
+    # Without headings, a cell is one too many only if few other rows have it.
+    if not headed and 2 * len(surplus) > cells.height:
+        return {}
+    why = "the row has more cells than expected, so they may be in the wrong columns"
     return {
         row: why
         for row, texts in zip(surplus, cells[surplus].iter_rows(), strict=True)
-        if _has_slipped(texts, numeric, expected)
+        if _has_slipped(texts, numeric, strict=bool(headed) and numeric[-1] + 1 == expected)
     }
 
 
-def _has_slipped(texts: tuple[str, ...], numeric: list[int], expected: int) -> bool:
-    last = numeric[-1]
-    if last + 1 == expected:
-        return looks_numeric(texts[expected])
-    # With a description last, a further comma is usually part of it; unless a number came first.
-    return looks_numeric(texts[last + 1]) and (
-        not texts[last + 1].strip().isdigit()
-        or any(texts[index].strip().lstrip("-").isdigit() for index in numeric)
-    )
+def _has_slipped(texts: tuple[str, ...], numeric: list[int], *, strict: bool) -> bool:
+    following = texts[numeric[-1] + 1].strip()
+    if strict or not following.isdigit():
+        return looks_numeric(following)
+    # A whole number may be a code, unless another before it could be the rest of "25,123".
+    return any(texts[index].strip().lstrip("-").isdigit() for index in numeric)

@@ -12,7 +12,7 @@ from .headings import is_unit, recognise
 NumberedRow = tuple[int, list[str]]
 
 SAMPLE_ROWS = 150
-COMMENT = r"^\s*(?:#|%|//|!)"
+COMMENT = r"^\s*(?:#|%|//|!|```)"
 RULE = r"^[\s|+:,;]*[-=_*]{3}[-=_*\s|+:,;]*$"
 _WIDEST_SAMPLE = 1001
 

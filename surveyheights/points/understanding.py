@@ -10,7 +10,7 @@ from ..phrases import listed
 from .angles import format_angle, parse_angle
 from .cells import PADDING, Notation, find_notation, possible_hp
 from .columns import GEOGRAPHIC_KEYS, GRID_KEYS, HEIGHT_KEYS, Layout
-from .headings import recognise
+from .headings import exported_heights, recognise
 from .input_table import Understanding
 from .options import METRES_PER_UNIT, UNIT_NAMES, Choice, QuestionError, ReadOptions
 from .raw_table import RawTable
@@ -48,6 +48,8 @@ def understand(
     if options.swap_axes:
         found.keys = [_SWAPPED.get(key or "", key) for key in found.keys]
     stated = [recognise(heading, layout).unit for heading in found.headings]
+    for column in exported_heights(found.headings):
+        stated[column] = "m"
     units, unit_doubt = _units(found, stated, options, system)
     notation, mark_doubt = _notation(cells, found, raw, options)
     hp, angle_doubt = _angle_notation(cells, found, stated, options)
