@@ -17,6 +17,7 @@ _PATIENCE = 60
 # Seconds. Nothing outside the program can tell when it is ready for the next key.
 _PAUSE = 1.5
 _MAIN = "SurveyHeights$"
+_MESSAGE = "SurveyHeights"
 _MOST_TOOLS = 20
 
 
@@ -86,7 +87,10 @@ class Screen:
         time.sleep(_PAUSE)
         _wait(lambda: bool(set(self._windows(".")) - before), f"a window after {keys}")
         opened = max(set(self._windows(".")) - before)
-        title = self._xdotool("getwindowname", opened)
+        title = self._xdotool("getwindowname", opened).strip()
+        expect(
+            title != _MESSAGE, f"{keys} brought up a message, and not the window that it should."
+        )
         self._xdotool("windowunmap", opened)
         return title
 
