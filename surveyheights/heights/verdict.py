@@ -41,7 +41,9 @@ def judge(fit: Fit, tolerance: float | None = None) -> Verdict:
         names = listed(fit.control.names_where(fit.unchecked))
         sentence = f"That is within {limit}, but it is no pass while nothing checks {names}."
         return Verdict(expected, "unknown", accuracy, sentence)
-    return Verdict(expected, "pass", accuracy, f"Pass: that is within {limit}.")
+    suspects = fit.control.names_where(fit.suspect)
+    caveat = f", although the warnings call {listed(suspects)} suspect" if suspects else ""
+    return Verdict(expected, "pass", accuracy, f"Pass: that is within {limit}{caveat}.")
 
 
 def _accuracy(fit: Fit) -> tuple[float | None, str]:

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
 from ..details import JobDetails
 from .figures import Figure
+
+if TYPE_CHECKING:
+    import polars as pl
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ class Column:
     """Text, or numbers if `decimals` is given. NaN and None are left blank."""
 
     heading: str
-    values: Sequence[Any] | NDArray[Any]
+    values: "Sequence[Any] | NDArray[Any] | pl.Series"
     decimals: int | None = None
     signed: bool = False
     tooltip: str = ""

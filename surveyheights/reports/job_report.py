@@ -109,11 +109,16 @@ def _parameter_table(parameters: Sequence[Parameter]) -> Table:
     return Table(
         [
             Column("Parameter", [each.name for each in parameters]),
-            Column("Value", [f"{each.value:.12g}" for each in parameters]),
+            Column("Value", [_enough_digits(each) for each in parameters]),
             Column("Standard deviation", [each.sd and f"{each.sd:.3g}" for each in parameters]),
             Column("Unit", [each.unit for each in parameters]),
         ]
     )
+
+
+def _enough_digits(parameter: Parameter) -> str:
+    """A micrometre is ample for a length; a gradient is multiplied by millions of metres."""
+    return f"{parameter.value:z.6f}" if parameter.unit == "m" else f"{parameter.value:.12g}"
 
 
 def _control_marks(solution: Solution) -> Section | None:

@@ -1,7 +1,7 @@
 """`surveyheights fit`: one height model through the benchmarks."""
 
 import argparse
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,8 @@ from surveyheights.surfaces.registry import SURFACES
 from .job_options import add_job_options, job_from
 from .job_outputs import write_outputs
 from .outcome import Outcome
+
+_PLANE_KEYS = ("a", "b", "c", "slope_mm_per_km", "direction_deg", "xi_arcsec", "eta_arcsec")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -72,7 +74,7 @@ def _data(solution: Solution) -> dict[str, Any]:
         "check_mean_absolute": fit.check_mean_absolute,
         "expected_uncertainty": solution.verdict.expected,
         "verdict": solution.verdict.outcome,
-        "plane": asdict(plane) if plane else None,
+        "plane": {key: getattr(plane, key) for key in _PLANE_KEYS} if plane else None,
         "marks": [
             {
                 "name": mark.name,

@@ -45,11 +45,12 @@ class CheckStep(Step):
         halves = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=8)
         halves.addWidget(self.table)
         halves.addWidget(self.findings)
-        halves.setSizes([1000, 950])
+        halves.setSizes([1100, 850])
         tolerance = form(("To&lerance", self.tolerance_box))
         self.lay_out(
             self.verdict, row(tolerance, STRETCH, self.exclude_button, self.bad_mark_button), halves
         )
+        self.setFocusProxy(self.table)
         self.tolerance_box.valueChanged.connect(self._set_tolerance)
         document.selected.connect(self._offer_switch)
 
@@ -63,7 +64,12 @@ class CheckStep(Step):
             self.tolerance_box.setValue(self.document.job.tolerance or 0.0)
         has_marks = solution is not None and bool(solution.job.control.marks)
         self.bad_mark_button.setEnabled(has_marks)
-        self.table.show_marks(residual_table(solution.fit) if solution and has_marks else None)
+        table = residual_table(solution.fit) if solution and has_marks else None
+        was_empty = not len(self.table.table)
+        self.table.show_marks(table)
+        if table and was_empty:
+            # By status from Z to A, which brings unchecked and suspect marks to the top.
+            self.table.sortByColumn(len(table.columns) - 1, Qt.SortOrder.DescendingOrder)
         self._offer_switch()
         if solution is None:
             self.verdict.show_message("There is nothing to check until the job has a model.")

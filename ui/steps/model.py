@@ -78,6 +78,7 @@ class ModelStep(Step):
         if job.surface == NO_SURFACE or not has_marks:
             method = "gravimetric"
         self.methods[method].setChecked(True)
+        self.setFocusProxy(self.methods[method])
         has_geoid = self.geoid.has_choices()
         self.methods["geometric"].setEnabled(has_marks)
         self.methods["gravimetric"].setEnabled(has_geoid)

@@ -50,6 +50,7 @@ class ReportStep(Step):
             self.banner,
             STRETCH,
         )
+        self.setFocusProxy(self.fields["name"])
         for name, field in self.fields.items():
             field.editingFinished.connect(partial(self._take_detail, name))
 
@@ -58,6 +59,8 @@ class ReportStep(Step):
         for name, field in self.fields.items():
             if not (field.hasFocus() and field.isModified()):
                 field.setText(getattr(self.document.job.details, name))
+            if not field.hasFocus():
+                field.setCursorPosition(0)
         obstacle = _obstacle(results)
         self.banner.show_message(obstacle)
         self.save_button.setEnabled(not obstacle)

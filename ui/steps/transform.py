@@ -64,6 +64,7 @@ class TransformStep(Step):
             self.exported,
             self.table,
         )
+        self.setFocusProxy(self.open_button)
         self.direction_box.activated.connect(self._choose_direction)
         self.base_box.activated.connect(
             lambda: document.edit(

@@ -69,7 +69,7 @@ class MainWindow(QMainWindow):
         workspace = self.workspace
         files = JobFiles(self.document, self)
         files.opened.connect(lambda: self._show_page(has_job=True))
-        files.opened.connect(workspace.step.setFocus)
+        files.opened.connect(workspace.control.setFocus)
         files.closed.connect(self._show_start_page)
         files.saved.connect(self._show_title)
         files.recovery.failed.connect(

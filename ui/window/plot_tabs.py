@@ -6,7 +6,7 @@ from surveyheights.reports import job_figures
 from surveyheights.reports.job_figures import MapLayer
 
 from ..open_job.document import JobDocument
-from ..parts.widgets import choice_box
+from ..parts.widgets import choice_box, holder, row
 from ..plots.view import FigureView
 
 
@@ -28,8 +28,10 @@ class PlotTabs(QTabWidget):
             "uncertainty is largest."
         )
         self.layer_box.setAccessibleName("Map layer")
-        self.layer_box.setMinimumWidth(170)
-        self.setCornerWidget(self.layer_box)
+        self.layer_box.setMinimumContentsLength(max(map(len, MapLayer)))
+        corner = row(self.layer_box)
+        corner.setContentsMargins(0, 0, 0, 2)
+        self.setCornerWidget(holder(corner))
         self.layer_box.activated.connect(self._choose_layer)
         self.currentChanged.connect(self._draw_current)
         for view in (self.map, self.residuals):

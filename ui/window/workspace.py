@@ -22,7 +22,9 @@ from .step_names import StepName
 from .tool_bridge import ToolBridge
 
 _NAVIGATION_WIDTH = 152
-_PANEL_AND_PLOTS = [610, 600]
+# Shares of the width, larger than any window so that only their ratio counts.
+_PANEL_AND_PLOTS = [5100, 4900]
+_PANEL_AND_PAGES = [3400, 6600]
 
 
 class Workspace(QWidget):
@@ -48,6 +50,8 @@ class Workspace(QWidget):
         self.next_button = button("&Next", lambda: self._move(1), primary=True)
         self.plots = PlotTabs(document)
         self._panels, self._views = QStackedWidget(), QStackedWidget()
+        self._splitter = QSplitter(childrenCollapsible=False)
+        self._sizes_for_plots: list[int] | None = None
         self._lay_out()
         self.navigation.currentRowChanged.connect(self._enter_step)
         document.solved.connect(self._mark_steps)
@@ -82,8 +86,22 @@ class Workspace(QWidget):
         step = self._steps[index]
         self._panels.setCurrentWidget(step)
         self._views.setCurrentWidget(self.report.preview if step is self.report else self.plots)
+        # Or the widest panel would set the width of them all.
+        self._panels.setMinimumWidth(step.minimumSizeHint().width())
+        self._share_width(for_report=step is self.report)
+        if not self.navigation.hasFocus():
+            step.setFocus()
         self.back_button.setEnabled(index > StepName.CONTROL)
         self.next_button.setVisible(index < StepName.REPORT)
+
+    def _share_width(self, *, for_report: bool) -> None:
+        """The report's few fields leave most of the width to its pages."""
+        if for_report and self._sizes_for_plots is None:
+            self._sizes_for_plots = self._splitter.sizes()
+            self._splitter.setSizes(_PANEL_AND_PAGES)
+        elif not for_report and self._sizes_for_plots is not None:
+            self._splitter.setSizes(self._sizes_for_plots)
+            self._sizes_for_plots = None
 
     def _mark_steps(self) -> None:
         for index, step in enumerate(self._steps):
@@ -104,7 +122,7 @@ class Workspace(QWidget):
         panel.setContentsMargins(MARGIN, 12, 6, 10)
         views = column(self._views)
         views.setContentsMargins(6, 10, 10, 10)
-        splitter = QSplitter(childrenCollapsible=False)
+        splitter = self._splitter
         splitter.addWidget(holder(panel))
         splitter.addWidget(holder(views))
         splitter.setSizes(_PANEL_AND_PLOTS)
