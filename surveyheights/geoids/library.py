@@ -54,7 +54,8 @@ def add_geoid(path: Path, model: str | None = None, progress: Progress = no_prog
         )
     elif model:
         added = state_model(added.path, model)
-    message = f"{added.label} is in the catalogue as {added.key}."
+    known_as = f" as {added.key}" if added.key != added.path.name else ""
+    message = f"{added.path.name} is in the catalogue{known_as}."
     return Added(added, message, (*geoid.info.notes, *_displaced(added, before)))
 
 

@@ -6,6 +6,11 @@ from pathlib import Path
 from .catalogue import KNOWN_MODELS, KnownModel, available_geoids, matching_ausgeoid
 from .model import ANY_GEOCENTRIC
 
+_BUILT_IN_COVER = {
+    "egm2008": " This grid covers only the Australian region, 7° to 62° S and 92° to 175° E.",
+    "egm96": " This grid covers the world.",
+}
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -56,9 +61,10 @@ class Entry:
             return f"{model.label} is the official model for AHD heights from {model.datum}."
         if model.height_datum.startswith("AHD"):
             return f"{model.label} is superseded, and gives AHD only roughly unless it is fitted."
+        cover = _BUILT_IN_COVER.get(self.key, "")
         return (
             f"Alone, {model.label} gives {model.height_datum} heights. Fitted to benchmarks, it "
-            "gives heights on their datum."
+            f"gives heights on their datum.{cover}"
         )
 
 

@@ -36,9 +36,10 @@ def open_grid_geoid(
     `as_found` sets aside what the user said of the file when they added it to the catalogue.
     """
     path, listed_as = (Path(name_or_path), None) if as_found else _find(name_or_path)
-    stated = catalogue.known_model(model) if model else listed_as and listed_as.model
-    if model and listed_as and listed_as.model not in (None, stated):
-        raise RefusedError(f"this is {listed_as.label}, not {model}.", source=str(path))
+    recorded = listed_as.model if listed_as else None
+    stated = catalogue.known_model(model) if model else recorded
+    if recorded and recorded != stated:
+        raise RefusedError(f"this is {recorded.label}, not {model}.", source=str(path))
     if catalogue.is_uncertainty_file(path):
         raise RefusedError(
             "by its name this holds a geoid's uncertainties, not the geoid. Choose the geoid's "
@@ -46,8 +47,8 @@ def open_grid_geoid(
             source=str(path),
         )
     second = catalogue.uncertainty_file(path)
-    request = _Request(_Contents.of(path), second and _Contents.of(second), stated, listed_as)
-    return _opened(request, interpolation)
+    uncertainty = _Contents.of(second) if second else None
+    return _opened(_Request(_Contents.of(path), uncertainty, stated, listed_as), interpolation)
 
 
 def read_grid(file: WatchedFile) -> GridFile:

@@ -54,7 +54,7 @@ def refuse_unsuitable(sampled: ModelGrid, kind: GridFormat) -> None:
         raise RefusedError(
             f"{counted(sampled.withheld_nodes, 'node')} outside the control would be left blank, "
             f"and {kind.name} has no way to say so. Choose another format or a simpler surface, "
-            "or keep the extrapolated values (--outside keep)."
+            "or extrapolate everywhere (--outside keep)."
         )
     refuse_unwritable(sampled.grid, kind)
 

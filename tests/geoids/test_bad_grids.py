@@ -40,6 +40,13 @@ def test_a_truncated_grid_is_refused_on_opening(tmp_path, extension):
         assert_refused(path)
 
 
+@pytest.mark.parametrize("extension", EXTENSIONS)
+def test_a_copy_whose_end_was_never_filled_in(tmp_path, extension):
+    path = sample(tmp_path, extension)
+    path.write_bytes(path.read_bytes()[:-140] + bytes(140))
+    assert_refused(path)
+
+
 def test_a_tiled_geotiff_is_refused_even_if_only_its_last_tile_is_cut(tmp_path):
     values = np.random.default_rng(6).uniform(9, 10, (1, 64, 64))
     path = write_tiff(tmp_path / "tiles.tif", values, tiled=True, blockxsize=16, blockysize=16)
@@ -101,6 +108,21 @@ def test_a_tiff_that_is_nowhere(tmp_path):
     assert_refused(
         write_tiff(tmp_path / "scan.tif", crs=None, transform=None), "where on the Earth"
     )
+
+
+@pytest.mark.parametrize(
+    ("whole", "broken", "cause"),
+    [
+        (b'role="scale"', b'ro\xb4e"scale" ', "tags are damaged"),
+        (struct.pack("<2H", 33922, 12), struct.pack("<2H", 33923, 12), "where on the Earth"),
+    ],
+    ids=["scale", "tie point"],
+)
+def test_damaged_geotiff_tags_are_not_passed_over(tmp_path, capfd, whole, broken, cause):
+    path = write_tiff(tmp_path / "a.tif", properties={"scales": [1.01]})
+    path.write_bytes(path.read_bytes().replace(whole, broken))
+    assert_refused(path, cause)
+    assert capfd.readouterr().err == ""
 
 
 def test_a_byn_of_gravity(tmp_path):

@@ -182,8 +182,10 @@ def test_geotiff_nodes_are_pixel_centres(tmp_path, kind):
     assert_is_patch(open_grid_geoid(path), 1e-5)
 
 
-def test_geotiff_in_feet(tmp_path):
-    path = write_tiff(tmp_path / "a.tif", [patch().values / 0.3048], properties={"units": ["foot"]})
+@pytest.mark.parametrize("layout", [{}, {"bigtiff": "yes"}, {"endianness": "big"}])
+def test_geotiff_in_feet(tmp_path, layout):
+    feet = [patch().values / 0.3048]
+    path = write_tiff(tmp_path / "a.tif", feet, properties={"units": ["foot"]}, **layout)
     assert_is_patch(open_grid_geoid(path), 1e-5)
 
 

@@ -14,6 +14,7 @@ from surveyheights.reports.geoid_catalogue import catalogue_table
 
 from . import file_dialogs, messages
 from .banner import Banner
+from .signs import Tone
 from .tables import TableView
 from .tasks import run_task
 from .widgets import MARGIN, STRETCH, button, choice_box, column, form, holder, label, row
@@ -34,7 +35,7 @@ class GeoidLibrary(QDialog):
     def __init__(self, parent: QWidget | None, datum: str | None) -> None:
         super().__init__(parent)
         self.setWindowTitle("Geoid models")
-        self.resize(820, 520)
+        self.resize(820, 480)
         self.chosen: str | None = None
         self._datum = datum
         self._entries: list[Entry] = []
@@ -42,7 +43,6 @@ class GeoidLibrary(QDialog):
         self.table.setAccessibleName("Geoid models")
         self.table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.table.rows_selected.connect(self._describe)
-        self.table.doubleClicked.connect(lambda: self.use_button.click())
         self.advice = Banner()
         self.model_box = choice_box(
             [("Not a known model", None), *((m.label, m.key) for m in KNOWN_MODELS.values())],
@@ -55,6 +55,7 @@ class GeoidLibrary(QDialog):
         self.download_button = button("&Download", self._download)
         self.use_button = button("&Use this geoid", self._use, primary=True)
         self.use_button.setDefault(True)
+        self.table.doubleClicked.connect(lambda: self.use_button.click())
         cancel = button("Cancel", self.reject)
         buttons = row(self.add_button, self.download_button, STRETCH, self.use_button, cancel)
         job = f"This job's ellipsoidal heights are in {datum}. " if datum else ""
@@ -86,7 +87,7 @@ class GeoidLibrary(QDialog):
             self.advice.clear()
             self._place.clear()
             return
-        tone = "info" if entry.suits(self._datum) else "warning"
+        tone: Tone = "info" if entry.suits(self._datum) else "warning"
         self.advice.show_message(entry.advice(self._datum), tone)
         self.model_box.setCurrentIndex(max(self.model_box.findData(model and model.key), 0))
         self._place.setText(

@@ -2,7 +2,9 @@
 
 import math
 import re
+import struct
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -17,6 +19,10 @@ _NO_DATA = -32768.0
 _WGS84 = 4326
 _LARGEST_BLOCK = 250_000_000
 _MOST_BLOCKS = 1_000_000
+_BIG_TIFF = 43
+_GDAL_METADATA = 42112
+_MOST_TAGS = 4096
+_LONGEST_TAG = 10_000_000
 _BAND_NAMES = {
     Layer.SEPARATION: r"geoid[_ ](undulation|height)|separation|n",
     Layer.XI: r"xi|ξ",
@@ -26,11 +32,12 @@ _BAND_NAMES = {
 
 
 def read(file: WatchedFile) -> GridFile:
+    _refuse_damaged_tags(file.path)
     with inspected(file.path, "GTiff") as dataset:
         tags = dataset.tags()
         _refuse_other_kinds(dataset, tags.get("TYPE", _GEOID_TYPE))
         bands = _bands(dataset)
-        units = {
+        units: dict[Layer, float] = {
             layer: metres_in(dataset.units[band - 1])
             for layer, band in bands.items()
             if layer in (Layer.SEPARATION, Layer.UNCERTAINTY)
@@ -75,6 +82,40 @@ def write(grid: GeoidGrid, path: Path, labels: GridLabels) -> None:
             dataset.set_band_unit(1, "metre")
             dataset.write(nodes, 1)
         path.write_bytes(memory.getbuffer())
+
+
+def _refuse_damaged_tags(path: Path) -> None:
+    """GDAL carries on without tags that it cannot parse, and the scale and unit are among them."""
+    try:
+        if (tags := _gdal_tags(path)) is not None:
+            # Starting at the root element leaves no room to declare entities.
+            if not tags.lstrip().startswith(b"<GDALMetadata"):
+                raise damaged("its tags are damaged")
+            ElementTree.fromstring(tags.rstrip(b"\0"))
+    except ElementTree.ParseError as error:
+        raise damaged("its tags are damaged or cut short") from error
+    except (struct.error, ValueError, OSError) as error:
+        raise damaged() from error
+
+
+def _gdal_tags(path: Path) -> bytes | None:
+    """The XML that GDAL keeps in the first directory of a TIFF or a BigTIFF."""
+    with path.open("rb") as stream:
+        header = stream.read(16)
+        if header[:2] not in (b"II", b"MM"):
+            raise damaged()
+        order = "<" if header[:2] == b"II" else ">"
+        is_big = struct.unpack_from(f"{order}H", header, 2)[0] == _BIG_TIFF
+        counter, pointer = ("Q", "Q") if is_big else ("H", "I")
+        stream.seek(struct.unpack_from(order + pointer, header, 8 if is_big else 4)[0])
+        (entries,) = struct.unpack(order + counter, stream.read(struct.calcsize(counter)))
+        entry = struct.Struct(f"{order}2H2{pointer}")
+        for _ in range(min(entries, _MOST_TAGS)):
+            tag, _, length, offset = entry.unpack(stream.read(entry.size))
+            if tag == _GDAL_METADATA:
+                stream.seek(offset)
+                return stream.read(min(length, _LONGEST_TAG))
+    return None
 
 
 def _refuse_other_kinds(dataset: Dataset, kind: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ..checksums import WatchedFile
 from ..grid import GeoidGrid
 from .raster import RasterGrid, inspected
-from .values import GridFile, GridLabels, damaged, leading_bytes, require_size
+from .values import GridFile, GridLabels, damaged, leading_bytes, refuse_unfilled, require_size
 
 _HEADER = struct.Struct(">4d2i")
 _NO_DATA = np.float32(-88.8888)
@@ -21,6 +21,7 @@ def read(file: WatchedFile) -> GridFile:
     # A few old files hold doubles.
     if file.path.stat().st_size != _HEADER.size + 8 * rows * columns:
         require_size(file.path, _HEADER.size + 4 * rows * columns)
+    refuse_unfilled(file.path, _HEADER.size)
     with inspected(file.path, "GTX") as dataset:
         return GridFile(RasterGrid(file, dataset))
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import RefusedError
 from ..checksums import WatchedFile
 from .raster import RasterGrid, inspected
-from .values import GridFile, leading_bytes, require_size
+from .values import GridFile, leading_bytes, refuse_unfilled, require_size
 
 _BYN_HEADER = 80
 _NGS_HEADER = 44
@@ -32,4 +32,5 @@ def _read(file: WatchedFile, driver: str, header: int) -> GridFile:
     with inspected(file.path, driver) as dataset:
         node = np.dtype(dataset.dtypes[0]).itemsize
         require_size(file.path, header + dataset.width * dataset.height * node)
+        refuse_unfilled(file.path, header)
         return GridFile(RasterGrid(file, dataset))

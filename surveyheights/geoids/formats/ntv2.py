@@ -12,7 +12,16 @@ from ..checksums import WatchedFile
 from ..grid import GeoidGrid, Layer
 from ..lattice import SECONDS_PER_DEGREE
 from .raster import Dataset, RasterGrid, inspected
-from .values import NO_DATA, GridFile, GridLabels, damaged, leading_bytes, node_rows, require_size
+from .values import (
+    NO_DATA,
+    GridFile,
+    GridLabels,
+    damaged,
+    leading_bytes,
+    node_rows,
+    require_size,
+    trailing_bytes,
+)
 
 _RECORD = 16
 _HEADER_RECORDS = 11
@@ -36,6 +45,8 @@ def read(file: WatchedFile) -> GridFile:
     # Some programs leave off the END record.
     if file.path.stat().st_size != _HEADER + _RECORD * nodes:
         require_size(file.path, _HEADER + _RECORD * (nodes + 1))
+        if not trailing_bytes(file.path, _RECORD).startswith(b"END"):
+            raise damaged("it does not finish with its END record")
     with inspected(file.path, "NTv2") as dataset:
         if dataset.width * dataset.height != nodes:
             raise damaged("its limits and spacing do not match its count of nodes")

@@ -12,7 +12,7 @@ from ..grid import Grid, Layer
 from ..lattice import Lattice
 from ..tiles import Nodes
 from . import text
-from .values import GridFile, cleaned, damaged, require_size
+from .values import GridFile, cleaned, damaged, refuse_unfilled, require_size
 
 _HEADER = re.compile(rb"P5\s((?:\s*#[^\n]*\n)*)\s*(\d{1,9})\s+(\d{1,9})\s+65535\s")
 _LONGEST_HEADER = 8192
@@ -36,6 +36,7 @@ class _PictureGrid(Grid):
         columns, rows = int(header[2]), int(header[3])
         self._start = header.end()
         require_size(file.path, self._start + rows * columns * _STORED.itemsize)
+        refuse_unfilled(file.path, self._start)
         self._lattice = Lattice.spanning(-90, 90, 0, 360 - 360 / max(columns, 1), rows, columns)
 
     @property

@@ -25,6 +25,7 @@ GDAL_SETTINGS = {
     "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
     "GDAL_GEOREF_SOURCES": "INTERNAL",
 }
+_NOWHERE = "the file does not say where on the Earth it lies, so it is damaged or is no geoid."
 
 
 @contextmanager
@@ -47,9 +48,12 @@ def inspected(path: Path, driver: str) -> Iterator[Dataset]:
     from rasterio.errors import NotGeoreferencedWarning
 
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        with opened(path, driver) as dataset:
-            yield dataset
+        warnings.simplefilter("error", NotGeoreferencedWarning)
+        try:
+            with opened(path, driver) as dataset:
+                yield dataset
+        except NotGeoreferencedWarning as warning:
+            raise RefusedError(_NOWHERE) from warning
 
 
 class RasterGrid(Grid):
@@ -111,7 +115,7 @@ def _lattice_of(dataset: Dataset) -> Lattice:
     """GDAL describes cells; the nodes are at their centres."""
     transform, crs = dataset.transform, dataset.crs
     if transform.is_identity:
-        raise RefusedError("the file does not say where on the Earth it lies, so it is no geoid.")
+        raise RefusedError(_NOWHERE)
     if crs and not (crs.is_geographic and math.isclose(crs.units_factor[1], math.radians(1))):
         raise RefusedError(
             "the grid is not in degrees of latitude and longitude. "

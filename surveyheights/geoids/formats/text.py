@@ -13,7 +13,7 @@ from ...errors import RefusedError
 from ..grid import GeoidGrid
 from ..lattice import Lattice
 from ..tiles import Nodes
-from .values import MOST_NODES, cleaned, damaged
+from .values import MOST_NODES, cleaned, damaged, trailing_bytes
 
 _BLOCK_BYTES = 1 << 20
 _LONGEST_LINE = 8 << 20
@@ -141,9 +141,7 @@ def shaped(values: Nodes, lattice: Lattice) -> Nodes:
 
 def refuse_cut_number(path: Path, stride: int = 1) -> None:
     """A file cut within its last number still has the right count: 12.345 would read as 1."""
-    with path.open("rb") as stream:
-        stream.seek(max(path.stat().st_size - _TAIL_BYTES, 0))
-        tail = stream.read()
+    tail = trailing_bytes(path, _TAIL_BYTES)
     last, *earlier = words_of(tail)[::-stride][: _ALIKE + 1] or [b""]
     if tail.endswith(last) and earlier:
         decimals = [len(word.partition(b".")[2]) for word in (last, *earlier)]

@@ -18,6 +18,7 @@ NO_DATA = -999.0
 LARGEST_SEPARATION = 250.0
 """The geoid is within 107 m of GRS80; an old national ellipsoid may stand further off."""
 _SMALLEST_MARK = 998.99
+_UNFILLED_BYTES = 128
 _STEEPEST = 900.0
 """Seconds of arc: far beyond any real deflection, but not yet a mark for no data."""
 _METRES_IN = {
@@ -79,6 +80,21 @@ def require_size(path: Path, expected: int) -> None:
     if size != expected:
         state = "is cut short" if size < expected else "is longer than its header says"
         raise damaged(f"it {state}, with {size:,} bytes where {expected:,} are expected")
+
+
+def trailing_bytes(path: Path, count: int) -> bytes:
+    with path.open("rb") as stream:
+        stream.seek(max(path.stat().st_size - count, 0))
+        return stream.read()
+
+
+def refuse_unfilled(path: Path, header: int) -> None:
+    """A copy that was broken off can have its full size, with zeros that would pass for N."""
+    if path.stat().st_size < header + 2 * _UNFILLED_BYTES:
+        return
+    start = leading_bytes(path, header + _UNFILLED_BYTES)[header:]
+    if any(start) and not any(trailing_bytes(path, _UNFILLED_BYTES)):
+        raise damaged("it ends in nothing but zeros, as an unfinished copy does")
 
 
 def leading_bytes(path: Path, count: int) -> bytes:
