@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import RefusedError
+from ..geoids.catalogue import KNOWN_MODELS
 from ..geoids.model import Geoid, Interpolation
 from .geoid_choice import open_geoid
 
@@ -55,7 +56,7 @@ class GeoidReference:
     def located_at(self, path: Path) -> "GeoidReference":
         """The same geoid in another place. Any other file is refused."""
         # A catalogue model stays that model, whatever its file is called here.
-        model = self.model or (None if _is_path(self.name) else self.name)
+        model = self.model or (self.name if self.name in KNOWN_MODELS else None)
         moved = replace(self, name=str(path.resolve()), model=model)
         if open_geoid(path, model=model).info.source.sha256 != self.sha256:
             raise RefusedError(
