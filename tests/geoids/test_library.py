@@ -7,6 +7,7 @@ from surveyheights.geoids.catalogue import available_geoids, library_folder
 from surveyheights.geoids.library import add_geoid, state_model
 from surveyheights.geoids.listing import catalogue_entries
 from surveyheights.geoids.opening import open_grid_geoid
+from surveyheights.heights.geoid_reference import GeoidReference
 
 
 def kept():
@@ -72,6 +73,13 @@ def test_an_unknown_grid_stays_unknown_until_the_user_names_it(tmp_path, run):
     assert kept() == ["ausgeoid09/patch.dat"]
     assert {open_grid_geoid(name).info.datum for name in ("ausgeoid09", "patch.dat")} == {"GDA94"}
     assert state_model(library_folder() / "ausgeoid09/patch.dat", None).model is None
+
+
+def test_a_job_can_locate_an_unknown_grid_that_has_left_the_catalogue(tmp_path):
+    added = add_geoid(original := patch_file(tmp_path, ".gtx")).geoid
+    reference = GeoidReference.to(added.key)
+    added.path.unlink()
+    assert reference.located_at(original).open().info.source.sha256 == reference.sha256
 
 
 def test_the_official_file_takes_the_name_from_an_extract(tmp_path):

@@ -2,6 +2,7 @@
 
 import codecs
 import itertools
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,7 +21,7 @@ _LONGEST_LINE = 8 << 20
 """Some programs write a whole row of a world grid on one line."""
 _SEPARATORS = bytes.maketrans(b",;\x1a", b"   ")
 _TAIL_BYTES = 4096
-_ALIKE = 4
+_ALIKE = 20
 """How many numbers must share their count of decimals before a shorter one is suspect."""
 
 
@@ -146,7 +147,10 @@ def refuse_cut_number(path: Path, stride: int = 1) -> None:
     if tail.endswith(last) and earlier:
         decimals = [len(word.partition(b".")[2]) for word in (last, *earlier)]
         if decimals[0] < min(decimals[1:]):
-            raise damaged("it is cut short within its last number")
+            raise RefusedError(
+                "the file seems to be cut short within its last number. Get a fresh copy or, "
+                "if it is whole, end its last line with a line break."
+            )
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:
@@ -158,4 +162,4 @@ def write_lines(path: Path, lines: Iterable[str]) -> None:
 def rows_as_text(grid: GeoidGrid, blank: str = "") -> Iterator[list[str]]:
     """N to a tenth of a millimetre, row by row from the south."""
     for row in grid.values:
-        yield [f"{value:z.4f}" if value == value else blank for value in row.tolist()]
+        yield [blank if math.isnan(value) else f"{value:z.4f}" for value in row.tolist()]
