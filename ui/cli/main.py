@@ -1,6 +1,8 @@
 """The `surveyheights` command: chooses the subcommand, and reports its outcome or refusal."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -34,11 +36,14 @@ _BROKEN_PIPE = 141
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand and return the exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if argv is None:
+        # Collecting every imported module's objects on the way out takes a tenth of a second.
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # Redirected output on Windows would otherwise be in a code page that lacks σ and ξ.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    arguments = _parser(words[0] if words else "").parse_args(words)
+    arguments = _parser(words[0] if words else "").parse_args(_with_roles_joined(words))
     try:
         return _show(arguments.run(arguments), as_json=arguments.json)
     except RefusedError as refusal:
@@ -52,6 +57,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         print(f"surveyheights: {log_unexpected(error)}", file=sys.stderr)
     return REFUSED
+
+
+def _with_roles_joined(words: Sequence[str]) -> list[str]:
+    """argparse would take the roles in `--columns -,name,easting` for another flag."""
+    joined: list[str] = []
+    for word in words:
+        if word.startswith("-,") and joined and joined[-1].startswith("--"):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
