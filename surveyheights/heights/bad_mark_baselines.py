@@ -106,7 +106,7 @@ class Baselines:
         """The place of the best order of levelling that each line meets; past the last if none."""
         limits = np.array(list(LIMIT_MM_PER_ROOT_KM.values()))
         root_km = np.sqrt(np.maximum(self.lengths, _SHORTEST_WITH_PPM) / 1000)
-        return np.searchsorted(limits, np.abs(self.misfits) * 1000 / root_km)
+        return np.asarray(np.searchsorted(limits, np.abs(self.misfits) * 1000 / root_km), np.int64)
 
     def lines_within(self) -> dict[str, int]:
         """For each order of levelling, the number of lines that meet it."""

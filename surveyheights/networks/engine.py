@@ -164,12 +164,7 @@ def analyse(
     share no observation. It only saves time.
     """
     design, weights = solution.design, solution.weights
-    marks = _marks(design)
-    pattern = marks.T @ (_marks(weights.matrix) @ marks) + sparse.eye_array(design.shape[1])
-    if groups is not None:
-        pattern = pattern + _marks(groups).T @ _marks(groups)
-    pattern = sparse.csr_array(pattern)
-    factor = solution.factor
+    pattern, factor = _pattern(solution, groups), solution.factor
     selected = pattern if factor is None else selected_inverse(factor, pattern, progress)
     pattern.sort_indices()
     selected.sort_indices()
@@ -177,7 +172,7 @@ def analyse(
     # A·Q·Aᵀ is the same on every datum, so the inverse with unknowns held will do.
     spread = design @ selected
     adjusted = np.maximum(spread.multiply(design).sum(axis=1), 0)
-    redundancy = 1 - spread.multiply(weights.matrix @ design).sum(axis=1)
+    redundancy: FloatArray = 1 - spread.multiply(weights.matrix @ design).sum(axis=1)
     # Below the rounding error of the inverse, a residual's variance is really zero.
     rounding = 0.0 if factor is None else float(np.finfo(np.float64).eps) / factor.weakest
     checked = 1 - adjusted / weights.variances > max(_LEAST_REDUNDANCY, rounding)
@@ -187,11 +182,20 @@ def analyse(
         adjusted_sd=np.sqrt(adjusted),
         residual_sd=np.sqrt(np.where(checked, weights.variances - adjusted, 0)),
         redundancy=np.where(checked, redundancy, 0),
-        chi_square=float(solution.residuals @ (weights.matrix @ solution.residuals)),
+        chi_square=float(solution.residuals @ np.asarray(weights.matrix @ solution.residuals)),
         unknown_count=design.shape[1],
         datum_defect=0 if solution.datum is None else solution.datum.movements.shape[1],
     )
     return Analysis(statistics, UnknownCovariance(solution, selected, pattern))
+
+
+def _pattern(solution: Solution, groups: "Sparse | None") -> Sparse:
+    """The pairs of unknowns that share an observation, a block of covariance or a group."""
+    marks = _marks(solution.design)
+    pairs = marks.T @ (_marks(solution.weights.matrix) @ marks) + sparse.eye_array(marks.shape[1])
+    if groups is not None:
+        pairs = pairs + _marks(groups).T @ _marks(groups)
+    return sparse.csr_array(pairs)
 
 
 def _marks(matrix: Sparse) -> Sparse:

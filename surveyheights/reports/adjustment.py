@@ -149,9 +149,8 @@ def residual_chart(statistics: NetworkStatistics, rows: IntArray, first_id: int 
     normalised = by_line(statistics.normalised, rows)
     shown = np.flatnonzero(np.isfinite(normalised))
     flagged = flagged_lines(statistics, rows)[shown]
-    series = Series(
-        "Observation", "points", shown + 1.0, normalised[shown], flagged, first_id + shown
-    )
+    numbers = (shown + 1).astype(np.float64)
+    series = Series("Observation", "points", numbers, normalised[shown], flagged, first_id + shown)
     return ChartFigure(
         "Normalised residuals",
         "Observation number",

@@ -18,7 +18,7 @@ from .document import Block, Column, Facts, Paragraph, Report, Section, Table, W
 ORDERS_MET = (*LIMIT_MM_PER_ROOT_KM, "none")
 _FEWEST_MARKS = 3
 _MOST_IN_JOB_REPORT = 12
-_MOST_PRINTED_LINES = 200
+_MOST_PRINTED_LINES = 60
 
 
 def bad_mark_section(

@@ -187,6 +187,7 @@ def height_network_map(network: HeightNetwork, result: HeightAdjustment | None) 
         return None
     rows = np.flatnonzero((network.ends >= 0).all(axis=1))
     held = np.isfinite(network.given_sd) if result is None else result.held
+    in_datum = held.sum(axis=1) > 0
     off = np.array([not observation.enabled for observation in network.observations], np.bool_)
     flagged = np.zeros(len(off), dtype=np.bool_)
     flagged_stations = np.zeros(len(network.stations), dtype=np.bool_)
@@ -195,8 +196,6 @@ def height_network_map(network: HeightNetwork, result: HeightAdjustment | None) 
         flagged_stations[result.terms.end[flagged & (result.terms.start == AT_STATION)]] = True
     geographic = network.system.is_geographic
     return network_map(
-        MapStations(
-            network.names, network.x, network.y, geographic, held.any(axis=1), flagged_stations
-        ),
+        MapStations(network.names, network.x, network.y, geographic, in_datum, flagged_stations),
         MapObservations(network.ends[rows], rows, flagged[rows], off[rows]),
     )

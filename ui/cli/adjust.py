@@ -90,7 +90,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if arguments.report:
         from ..printing.pdf import save_pdf
 
-        inputs = [arguments.stations, arguments.observations, geoid and geoid.info.source.path]
+        geoid_path = geoid.info.source.path if geoid else None
+        inputs = [arguments.stations, arguments.observations, geoid_path]
         refuse_overwriting(arguments.report, inputs)
         save_pdf(height_network_report(result, JobDetails()), arguments.report)
     if arguments.json:

@@ -181,7 +181,9 @@ class HeightNetworkWindow(NetworkWindow[HeightNetwork, HeightAdjustment]):
         self.chart.select([] if table is self.stations else [first + row for row in rows])
 
     def make_report(self) -> Report | None:
-        return self.result and report.height_network_report(self.result, self.host.details)
+        if self.result is None:
+            return None
+        return report.height_network_report(self.result, self.host.details)
 
     def input_paths(self) -> list[str]:
         sources = [self.current.stations_source, self.current.observations_source]

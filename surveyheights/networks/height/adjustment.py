@@ -61,7 +61,8 @@ def adjust_heights(
             *network.observations_notes,
             *solved.warnings,
             *_on_geoid_offset(solved),
-            *_on_scaling(network, analysis.statistics),
+            *_on_height_datum(solved),
+            *_on_variance_factor(analysis.statistics, scaled=network.settings.scale_sd),
         ),
     )
 
@@ -146,14 +147,29 @@ def _on_geoid_offset(solved: _Pass) -> list[str]:
     ]
 
 
-def _on_scaling(network: HeightNetwork, statistics: NetworkStatistics) -> list[str]:
-    if network.settings.scale_sd and not statistics.dof:
+def _on_height_datum(solved: _Pass) -> list[str]:
+    if solved.geoid is None or solved.held[:, Element.LEVELLED].any():
+        return []
+    info = solved.geoid.info
+    unless = "" if info.gives_ahd else ", not AHD"
+    return [
+        f"No levelled height is held, so every H rests on GPS and {info.label}: these are "
+        f"{info.height_datum} heights{unless}, and only as good as that model."
+    ]
+
+
+def _on_variance_factor(statistics: NetworkStatistics, *, scaled: bool) -> list[str]:
+    factor, test = statistics.variance_factor, statistics.global_test
+    if scaled and factor is None:
         return ["There is no variance factor to scale by, so the standard deviations are a priori."]
-    if not network.settings.scale_sd and statistics.global_test == "fail":
+    if scaled and test == "warn":
         return [
-            f"The global test fails (variance factor {statistics.variance_factor:.3f}), so the "
-            "heights are less certain than their a priori standard deviations say."
+            f"The variance factor is unusually low ({factor:.3f}), so the scaled standard "
+            "deviations may be too good to be true."
         ]
-    if statistics.global_test == "fail":
-        return [f"The global test fails (variance factor {statistics.variance_factor:.3f})."]
+    if test == "fail":
+        so = (
+            "" if scaled else ", so the heights are less certain than their standard deviations say"
+        )
+        return [f"The global test fails (variance factor {factor:.3f}){so}."]
     return []

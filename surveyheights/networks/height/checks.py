@@ -10,6 +10,7 @@ FIXED_MUST_CLOSE = 0.001
 _LARGEST_HEIGHT = 9_900.0
 _LEAST_SD, _GREATEST_SD = 1e-7, 1e5
 _LONGEST_LINE = 2e7
+_LARGEST_COORDINATE = 1e9
 _ROUNDING = 1e-9
 
 
@@ -21,11 +22,13 @@ def check_network(network: HeightNetwork) -> None:
         raise RefusedError("The network has no observations that are switched on.")
     _check_settings(network)
     seen: set[str] = set()
+    geographic = network.system.is_geographic
     for station in network.stations:
         if station.name in seen:
             raise network.refuse(station, f"station {station.name} is listed twice.")
         seen.add(station.name)
-        if cause := _station_fault(station):
+        cause = _position_fault(station, geographic) or _station_fault(station)
+        if cause := cause or (None if network.settings.free else _contradiction(station)):
             raise network.refuse(station, cause)
     _check_names(network)
     for observation in network.observations:
@@ -47,11 +50,19 @@ def _check_settings(network: HeightNetwork) -> None:
         raise RefusedError("The geoid's precision must be from 0 to 1,000 ppm.")
 
 
+def _position_fault(station: Station, geographic: bool) -> str | None:
+    x, y = station.x, station.y
+    if x is None or y is None:
+        return None if x is y else f"station {station.name} has only half of a position."
+    most_x, most_y = (360, 90) if geographic else (_LARGEST_COORDINATE, _LARGEST_COORDINATE)
+    if abs(x) > most_x or abs(y) > most_y:
+        return f"the position of station {station.name} cannot be real."
+    return None
+
+
 def _station_fault(station: Station) -> str | None:
     if not station.name:
         return "a station has no name."
-    if (station.x is None) != (station.y is None):
-        return f"station {station.name} has only half of a position."
     for element in Element:
         value, sd = getattr(station, element.value_key), getattr(station, element.sd_key)
         height = describe(element, station.name, None)
@@ -61,7 +72,7 @@ def _station_fault(station: Station) -> str | None:
             return f"{height} has a standard deviation but no value."
         if sd and (fault := _sd_fault(sd)):
             return f"{height} {fault} Give 0 to hold it fixed, or leave it blank to let it go free."
-    return _contradiction(station)
+    return None
 
 
 def _contradiction(station: Station) -> str | None:

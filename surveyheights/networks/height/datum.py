@@ -30,7 +30,7 @@ class ChosenDatum:
 def free_datum(network: HeightNetwork, unknowns: Unknowns, design: Sparse) -> ChosenDatum:
     """Find which heights can rise together unobserved, and pin each such movement."""
     raising = np.equal.outer(unknowns.elements, np.unique(unknowns.elements)).astype(np.float64)
-    effects = design @ raising
+    effects = np.asarray(design @ raising)
     movements = raising @ null_space(effects.T @ effects, rcond=1e-10)
 
     chosen = np.isin(network.names, network.settings.datum_stations or network.names)
@@ -100,12 +100,12 @@ def no_datum(
 ) -> RefusedError:
     """The engine's complaint, in terms of stations."""
     if error.weights_to_blame:
-        names = network.names_of(np.unique(unknowns.stations[error.unknowns]))
+        weak = network.names_of(np.unique(unknowns.stations[error.unknowns]))
         return RefusedError(
-            f"The heights of {listed(names)} are held too weakly to compute: the standard "
+            f"The heights of {listed(weak)} are held too weakly to compute: the standard "
             "deviations in this network differ by a factor of millions. Tighten the loosest."
         )
-    loose = np.abs(unknowns.heights[:, error.unknowns]).sum(axis=1).reshape(-1, 3) > 0
+    loose = abs(unknowns.heights[:, error.unknowns]).sum(axis=1).reshape(-1, 3) > 0
     loose &= unknowns.in_play
     element = next(element for element in PREFERENCE if loose[:, element].any())
     stations = np.flatnonzero(loose[:, element])

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from ...arrays import FloatArray
 from .network import Element
@@ -160,9 +159,12 @@ def _runs(
         for cost, term, start, end in lines
         if start in nearest and nearest[start] != nearest[end]
     )
-    linked = DisjointSet(sources)
+    linked = {source: [source] for source in sources}
     for _, term, start, end in crossings:
-        if linked.merge(nearest[start], nearest[end]):
+        fewer, more = sorted((linked[nearest[start]], linked[nearest[end]]), key=len)
+        if fewer is not more:
+            more += fewer
+            linked.update(dict.fromkeys(fewer, more))
             back = _way_back(came, start)
             passed = [start, *(station for _, station in back)]
             out = [(step[0], station) for step, station in zip(back, passed, strict=False)][::-1]

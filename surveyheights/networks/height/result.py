@@ -89,11 +89,11 @@ class HeightAdjustment:
         given = self.network.given.copy()
         if self.geoid is not None:
             given[:, Element.GEOID] = self.geoid.heights
-        return given @ CLOSURE
+        return np.asarray(given @ CLOSURE, dtype=np.float64)
 
     @property
     def miscloses_after(self) -> FloatArray:
-        return self.heights @ CLOSURE
+        return np.asarray(self.heights @ CLOSURE, dtype=np.float64)
 
     def between(self, start: int, end: int) -> tuple[FloatArray, FloatArray]:
         """Δh, ΔH and ΔN between any two stations, and their standard deviations."""

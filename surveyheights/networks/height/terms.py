@@ -42,7 +42,7 @@ class Terms:
     @property
     def is_line(self) -> BoolArray:
         """True for the differences that take part."""
-        return self.used & (self.start != AT_STATION)
+        return np.asarray(self.used & (self.start != AT_STATION), dtype=np.bool_)
 
     def ends_of(self, chosen: BoolArray | IntArray) -> IntArray:
         return np.column_stack([self.start[chosen], self.end[chosen]])
