@@ -1,0 +1,62 @@
+"""Find the bad mark, through its real widgets."""
+
+import pytest
+from support.network_host import NetworkHost
+
+from surveyheights.heights.geoid_choice import open_geoid
+from surveyheights.points.marks import MarkRole
+from surveyheights.points.reading import read_control
+from surveyheights.points.systems import parse_system
+from surveyheights.points.tables import read_table
+from surveyheights.ui.parts import import_dialog
+from surveyheights.ui.parts.tasks import wait_for_tasks
+from surveyheights.ui.tools.bad_mark import BadMarkWindow
+
+WGS72 = parse_system("WGS72")
+
+
+@pytest.fixture
+def opened(qtbot):
+    def open_window(**job):
+        window = BadMarkWindow(NetworkHost(**job), None)
+        qtbot.addWidget(window)
+        wait_for_tasks()
+        return window
+
+    return open_window
+
+
+def test_it_follows_the_job_and_the_limit(opened, samples):
+    window = opened(control=read_control(samples / "sa_control.csv", WGS72))
+    assert window.views.geoid_label == "EGM2008"
+    assert "left out: 7028/1104" in window.banner.text()
+    window.host.control = window.host.control.with_role(["7028/1104"], MarkRole.EXCLUDED)
+    window.host.geoid = open_geoid("egm96")
+    window.refresh()
+    wait_for_tasks()
+    assert (window.views.geoid_label, len(window.map.table.table)) == ("EGM96", 44)
+    window.limit.setValue(200)
+    wait_for_tasks()
+    assert window.banner.tone == "good"
+
+
+def test_the_marks_own_geoid_heights_on_chosen_lines(opened, published, monkeypatch):
+    monkeypatch.setattr(import_dialog, "import_table", lambda _, *file: read_table(*file))
+    window = opened(control=read_control(published / "wa_control_osu81.csv", WGS72))
+    window.open_lines(published / "wa_lines.csv")
+    wait_for_tasks()
+    assert window.views.baselines.mean_ppm == pytest.approx(15.1, abs=0.05)
+    window.baselines.figure.picked.emit(0)
+    (row,) = window.baselines.table.selected_rows()
+    assert [c.text(row) for c in window.baselines.table.table.columns[:2]] == ["MRA8", "NMF705"]
+    assert [part.heading for part in window.make_report().sections][1:] == ["Baselines", "Marks"]
+    window.all_pairs_button.click()
+    wait_for_tasks()
+    assert len(window.baselines.table.table) == 45
+
+
+def test_it_says_what_it_needs(opened, samples):
+    assert "no marks" in opened().banner.text()
+    window = opened(control=read_control(samples / "wa_grid_control.csv"))
+    assert "local grid" in window.banner.text()
+    assert not window.report_button.isEnabled()
