@@ -78,8 +78,10 @@ def parse_angle(text: str, axis: Axis | None = None, *, hp: bool = False) -> flo
     degrees = written.degrees(hp=hp)
     if degrees is None:
         raise RefusedError(f"{shown} has more than 60 minutes or seconds.")
-    if axis and (written.hemisphere not in _LETTERS[axis] or abs(degrees) > _LIMITS[axis]):
-        raise RefusedError(f"{shown} is not a {axis}.")
+    if axis and written.hemisphere not in _LETTERS[axis]:
+        raise RefusedError(f"{shown} has the wrong letter for a {axis}.")
+    if axis and abs(degrees) > _LIMITS[axis]:
+        raise RefusedError(f"{shown} is out of range for a {axis}.")
     return degrees
 
 

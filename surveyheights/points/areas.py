@@ -46,7 +46,7 @@ def swap_mend(*, geographic: bool) -> Mend:
     return Mend(f"{axes} seem to be swapped.", "--swap-axes", choice, swaps=True)
 
 
-_SOUTH = Mend(
+SOUTH = Mend(
     "The latitudes seem to be southern ones without their minus sign.",
     "--south",
     Choice("Take the latitudes as south", {"south": True}),
@@ -121,7 +121,7 @@ def area_name(system: CoordinateSystem) -> str:
 
 def _mends(system: CoordinateSystem) -> list[Mend]:
     swap = swap_mend(geographic=system.is_geographic)
-    return [_SOUTH, swap] if system.is_geographic else [swap]
+    return [SOUTH, swap] if system.is_geographic else [swap]
 
 
 def _inside(system: CoordinateSystem, x: FloatArray, y: FloatArray) -> BoolArray:

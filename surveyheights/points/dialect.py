@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import polars as pl
 
@@ -42,6 +43,15 @@ class Dialect:
         if self.start.headings is not None:
             widths.add(len(self.start.headings))
         return len(widths) == 1 and widths != {1}
+
+    @property
+    def differs_only_in_last_words(self) -> bool:
+        """True if each row has at most a name before the same numbers, and then any description."""
+        shapes = set()
+        for cells in self.data:
+            numeric = list(map(looks_numeric, cells))
+            shapes.add(len(list(takewhile(bool, numeric[1:]))))
+        return len(shapes) <= 1 and min(shapes, default=2) >= 2 and self.start.headings is None
 
     @property
     def numbers(self) -> int:
@@ -133,11 +143,9 @@ def _spaced(
     phrases = _tried(Spaced(PHRASES), sample, layout, options)
     if phrases.is_even and phrases.numbers and not phrases.runs_numbers_together:
         return phrases
-    if words.is_even or not words.data:
+    if words.is_even or words.differs_only_in_last_words or not words.data:
         return words
-    body = lines.slice(max(words.start.heading_line, 1) - 1 if words.start.headings else 0)
-    if words.start.headings is None:
-        body = body.slice(words.start.first_line - 1)
+    body = lines.slice((words.start.heading_line or words.start.first_line) - 1)
     body = body.filter(~body.str.contains(COMMENT) & ~body.str.contains(RULE))
     if body.is_empty():
         return words
@@ -156,7 +164,12 @@ def _joined(aligned: Aligned, body: pl.Series) -> Aligned:
         around = body.str.slice(cut - 1)
         follows = around.str.contains(r"^.\s\S")
         inside_text = follows.any() and around.filter(follows).str.contains(r"^\S").all()
-        if not inside_text or around.str.contains(r"^.\s+[-+]?[0-9]+[.,][0-9]").any():
+        after_number = body.str.slice(0, cut).str.contains(r"[0-9][.,][0-9]+$").any()
+        if (
+            not inside_text
+            or after_number
+            or around.str.contains(r"^.\s+[-+]?[0-9]+[.,][0-9]").any()
+        ):
             kept.append(cut)
     return Aligned(tuple(kept))
 

@@ -15,7 +15,7 @@ MOST_SHEET_ROWS = 1_048_576
 class FileForm:
     """How the file was saved. What does not apply to its kind is None."""
 
-    kind: str = "Text"
+    kind: str
     encoding: str | None = None
     separator: str | None = None
     heading_line: int | None = None
@@ -31,6 +31,8 @@ class RawTable:
     headings: tuple[str, ...] | None
     blocks: Generator["Rows"]
     notes: tuple[str, ...] = ()
+    titles: str = ""
+    """Whatever stands above the table."""
 
 
 def in_one_block(rows: "Rows") -> Generator["Rows"]:

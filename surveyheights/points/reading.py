@@ -8,19 +8,27 @@ from typing import Final
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import FloatArray, TextArray, as_floats
+from ..arrays import FloatArray, as_floats
 from ..errors import RefusedError
 from ..files import SourceFile
 from ..phrases import counted, listed
 from ..progress import Progress, no_progress
 from . import columns
 from .areas import area_name, outside_area
-from .cells import Parsed
 from .columns import ELLIPSOIDAL_HEIGHT, GEOID_HEIGHT, LEVELLED_HEIGHT, NAME, SD, Layout
 from .input_table import InputTable
 from .marks import MOST_MARKS, Control, Mark, MarkRole
 from .new_points import Points, joined
-from .options import AS_FOUND, METRES_PER_UNIT, ReadOptions, Source
+from .options import AS_FOUND, ReadOptions, Source
+from .point_rows import (
+    LARGEST_GEOID_HEIGHT,
+    dummy_cells,
+    dummy_heights,
+    given_heights,
+    impossible_heights,
+    points_at,
+    problems_of,
+)
 from .positions import JobPlace, Positions, plan_positions, required_positions
 from .systems import CoordinateSystem
 from .tables import read_blocks, read_table
@@ -41,10 +49,6 @@ CONTROL_LAYOUT: Final = Layout(
     most_rows=MOST_MARKS,
 )
 
-_DUMMY_HEIGHTS = (-99999.0, -9999.0, -999.0, 9999.0, 99999.0, -9999.99, -9999.999, -999.999)
-# From below the deepest trench to above any survey aircraft.
-_LOWEST_HEIGHT, _HIGHEST_HEIGHT = -12_000.0, 20_000.0
-_LARGEST_GEOID_HEIGHT = 500.0
 _MARK_ROLES = {role.value: role for role in MarkRole} | {
     "": MarkRole.CONTROL,
     "exclude": MarkRole.EXCLUDED,
@@ -92,15 +96,17 @@ def control_from(
 
 def control_at(table: InputTable, positions: Positions) -> tuple[Control, Points | None]:
     table.numbers(ELLIPSOIDAL_HEIGHT.key)
-    points = _points(table, positions, levelled=False)
+    points = points_at(table, positions, levelled=False)
     levelled = table.numbers(LEVELLED_HEIGHT.key)
     names = [
         name or f"Line {line}" for name, line in zip(table.text(NAME.key), table.lines, strict=True)
     ]
-    ellipsoidal = _given_heights(table, positions, ELLIPSOIDAL_HEIGHT.key).values
-    dummies = _dummy_faults(table, LEVELLED_HEIGHT.key, levelled)
-    dummies |= _dummy_faults(table, ELLIPSOIDAL_HEIGHT.key, ellipsoidal)
-    faults = _impossible(levelled, "levelled height") | _point_faults(points)
+    ellipsoidal = given_heights(table, positions, ELLIPSOIDAL_HEIGHT.key).values
+    dummies = dummy_cells(table, LEVELLED_HEIGHT.key, levelled)
+    dummies |= dummy_cells(table, ELLIPSOIDAL_HEIGHT.key, ellipsoidal)
+    faults = impossible_heights(levelled, "levelled height") | {
+        row: why for row, why in enumerate(points.problems) if why
+    }
     if refused := faults.keys() - dummies.keys():
         raise table.refuse(min(refused), f"{faults[min(refused)]}.")
     is_mark = np.isfinite(levelled)
@@ -159,12 +165,12 @@ def stream_points(
     with closing(read_blocks(source, layout, options, system=likely)) as blocks:
         for block in blocks:
             plan = plan or plan_positions(block, system, job)
-            yield _points(block, plan.read(block), levelled=levelled), block
+            yield points_at(block, plan.read(block), levelled=levelled), block
 
 
 def points_from(table: InputTable, system: CoordinateSystem | None, job: JobPlace | None) -> Points:
     levelled = LEVELLED_HEIGHT.key in table.understanding.layout.required
-    return _points(table, plan_positions(table, system, job).read(table), levelled=levelled)
+    return points_at(table, plan_positions(table, system, job).read(table), levelled=levelled)
 
 
 def make_points(
@@ -198,8 +204,8 @@ def make_points(
     outside = np.flatnonzero(outside_area(system, x, y)).tolist()
     unknown = np.flatnonzero(~np.isfinite(x + y + heights)).tolist()
     faults = dict.fromkeys(outside, f"the position is outside {area_name(system)}")
-    faults |= _impossible(heights, height_role.label.lower())
-    faults |= _dummies(heights, height_role.label.lower())
+    faults |= impossible_heights(heights, height_role.label.lower())
+    faults |= dummy_heights(heights, height_role.label.lower())
     faults |= dict.fromkeys(unknown, "the position or the height is blank")
     roles = (NAME, *(role for role, _, _ in numbers))
     return Points(
@@ -210,88 +216,11 @@ def make_points(
         x,
         y,
         heights,
-        _problems(len(x), faults),
+        problems_of(len(x), faults),
         sd=deviations,
         is_levelled=levelled,
         source=source,
     )
-
-
-def _given_heights(table: InputTable, positions: Positions, key: str) -> Parsed:
-    if table.has(key) or positions.ellipsoidal_height is None:
-        return table.parsed(key)
-    return Parsed(positions.ellipsoidal_height, {})
-
-
-def _points(table: InputTable, positions: Positions, *, levelled: bool) -> Points:
-    role = LEVELLED_HEIGHT if levelled else ELLIPSOIDAL_HEIGHT
-    heights = _given_heights(table, positions, role.key)
-    label = role.label.lower()
-    blank = np.flatnonzero(np.isnan(heights.values)).tolist()
-    faults = dict.fromkeys(blank, f"the {label} is blank") | heights.faults
-    faults |= _impossible(heights.values, label) | _dummy_faults(table, role.key, heights.values)
-    height = heights.values.copy()
-    height[list(faults)] = np.nan
-    sd = geoid_height = None
-    if table.has(SD.key):
-        parsed = table.parsed(SD.key)
-        sd = parsed.values
-        wrong = np.flatnonzero((sd < 0) | (sd > _HIGHEST_HEIGHT)).tolist()
-        faults = (
-            dict.fromkeys(wrong, "the standard deviation is impossible") | parsed.faults | faults
-        )
-    if table.has(GEOID_HEIGHT.key):
-        given = table.parsed(GEOID_HEIGHT.key).values
-        geoid_height = np.where(np.abs(given) < _LARGEST_GEOID_HEIGHT, given, np.nan)
-    known = table.understanding
-    return Points(
-        table.cells,
-        known.labels,
-        known.roles,
-        positions.system,
-        positions.x,
-        positions.y,
-        height,
-        _problems(len(table), faults | positions.faults | table.misshapen),
-        sd,
-        geoid_height,
-        levelled,
-        table.source,
-        (*table.notes, *positions.notes),
-    )
-
-
-def _problems(count: int, faults: dict[int, str]) -> TextArray:
-    problems = np.empty(count, dtype=object)
-    problems.fill("")
-    problems[list(faults)] = list(faults.values())
-    return problems
-
-
-def _point_faults(points: Points) -> dict[int, str]:
-    return {row: why for row, why in enumerate(points.problems) if why}
-
-
-def _dummy_faults(table: InputTable, key: str, heights: FloatArray) -> dict[int, str]:
-    if not table.has(key):
-        return {}
-    known = table.understanding
-    written = heights / METRES_PER_UNIT[known.units[known.roles.index(key)] or "m"]
-    return _dummies(written, known.layout.role(key).label.lower())
-
-
-def _dummies(written: FloatArray, label: str) -> dict[int, str]:
-    size = np.abs(written)
-    rows = np.flatnonzero(
-        (size >= min(map(abs, _DUMMY_HEIGHTS))) & (size <= max(_DUMMY_HEIGHTS) + 1)
-    )
-    rows = rows[np.isin(written[rows].round(4), _DUMMY_HEIGHTS)]
-    return {row: f"the {label} {written[row]:.10g} is a dummy value" for row in rows.tolist()}
-
-
-def _impossible(heights: FloatArray, label: str) -> dict[int, str]:
-    rows = np.flatnonzero((heights < _LOWEST_HEIGHT) | (heights > _HIGHEST_HEIGHT))
-    return {row: f"the {label} {heights[row]:.10g} m is not possible" for row in rows.tolist()}
 
 
 def _marks(
@@ -308,7 +237,7 @@ def _marks(
     for row in rows:
         if roles[row].lower() not in _MARK_ROLES:
             raise table.refuse(row, f'the role "{roles[row]}" is not control, check or excluded.')
-        if abs(geoid_height[row]) >= _LARGEST_GEOID_HEIGHT:
+        if abs(geoid_height[row]) >= LARGEST_GEOID_HEIGHT:
             raise table.refuse(row, f"the geoid height {geoid_height[row]:g} m is not possible.")
     return tuple(
         Mark(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ..errors import RefusedError
 from ..phrases import listed
+from .areas import SOUTH
 from .columns import (
     EASTING,
     ELLIPSOIDAL_HEIGHT,
@@ -50,10 +51,13 @@ class Assignment:
 
     def ask(self, question: str, choices: Sequence[Choice] = (), advice: str = "") -> None:
         flag = self.layout.columns_flag
-        keys = choices[0].changes["columns"] if choices else None
-        example = f", such as {flag}={','.join(keys)}" if keys else f" with {flag}"
-        known = "" if keys else f" The roles are {', '.join(r.key for r in self.layout.roles)}."
-        advice = f"Give each column's role in order{example}.{known}{advice}"
+        if choices:
+            example = ",".join(choices[0].changes["columns"])
+            usual = f"Give each column's role in order, such as {flag} {example}."
+        else:
+            roles = ", ".join(role.key for role in self.layout.roles)
+            usual = f"Give each column's role in order with {flag}. The roles are {roles}."
+        advice = advice or usual
         self.doubt = self.doubt or QuestionError(question, flag, choices, advice=advice)
 
 
@@ -86,6 +90,7 @@ def assign_roles(
         found.ask("the file has no headings, and its values do not show what each column is.")
     _ask_for_missing(found)
     _refuse_split_angles(found, looks)
+    _refuse_hemisphere_columns(found, looks, options)
     return found
 
 
@@ -231,7 +236,8 @@ def _ask_for_missing(found: Assignment) -> None:
             f"{kind} heights are needed, but {_quoted(found, column)} holds "
             f"{_KIND_WORDS[found.keys[column] or '']} heights.",
             [found.choice(f"They are really {kind}", {column: missing[0]})],
-            f" To transform the other way, {direction} --reverse.",
+            f"To transform the other way, {direction} --reverse. If the heading is wrong, give "
+            f"each column's role with {layout.columns_flag}.",
         )
     labels = [f"the {layout.role(key).label.lower()}" for key in missing]
     positions = (GRID_KEYS, GEOGRAPHIC_KEYS, GEOCENTRIC_KEYS)
@@ -256,6 +262,23 @@ def _refuse_split_angles(found: Assignment, looks: Sequence[ColumnLooks]) -> Non
                 found.layout.columns_flag,
                 advice="Put each angle in one cell, such as -37 48 46.1.",
             )
+
+
+def _refuse_hemisphere_columns(
+    found: Assignment, looks: Sequence[ColumnLooks], options: ReadOptions
+) -> None:
+    """An S or a W in the next column would be lost, and its angle taken as positive."""
+    for column, key in enumerate(found.keys[:-1]):
+        letters = {cell.upper() for cell in looks[column + 1].cells}
+        unsigned = not any(cell.startswith("-") for cell in looks[column].cells)
+        if key not in GEOGRAPHIC_KEYS or found.keys[column + 1] or not unsigned:
+            continue
+        question = "the hemisphere seems to be in a column of its own."
+        if letters == {"S"} and not options.south:
+            found.doubt = found.doubt or SOUTH.question(question, None)
+        elif letters in ({"N", "S"}, {"W"}, {"E", "W"}):
+            advice = "Give each angle its sign or its letter, such as 37.81S."
+            found.doubt = QuestionError(question, found.layout.columns_flag, advice=advice)
 
 
 def _quoted(found: Assignment, column: int) -> str:

@@ -49,9 +49,10 @@ def open_raw_table(source: Source, layout: Layout, options: ReadOptions) -> RawT
     else:
         dialect = find_dialect(lines, layout, options)
         splitter, table_start = dialect.splitter, dialect.start
-        form = FileForm("Text", first.encoding, splitter.separator, table_start.heading_line)
+        form = FileForm("Text file", first.encoding, splitter.separator, table_start.heading_line)
     rows = _row_blocks(source, options, splitter, table_start.first_line)
-    return RawTable(form, table_start.headings, rows)
+    titles = lines.head((table_start.heading_line or table_start.first_line) - 1)
+    return RawTable(form, table_start.headings, rows, titles="\n".join(titles))
 
 
 def _row_blocks(

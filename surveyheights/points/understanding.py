@@ -1,5 +1,6 @@
 """Deciding, from a file's first rows, how all of it is to be read."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -21,6 +22,7 @@ from .unheaded import ColumnLooks
 _LOOKS_ROWS = 200
 _ANGLE_ROWS = 2_000
 _FEET = ("ft", "usft")
+_FEET_IN_A_TITLE = re.compile(r"\b(?:feet|foot|ft|usft|ftus)\b", re.IGNORECASE)
 _SWAPPED = dict(
     zip((*GRID_KEYS, *GEOGRAPHIC_KEYS), (*GRID_KEYS[::-1], *GEOGRAPHIC_KEYS[::-1]), strict=True)
 )
@@ -51,6 +53,9 @@ def understand(
     for column in exported_heights(found.headings):
         stated[column] = "m"
     units, unit_doubt = _units(found, stated, options, system)
+    is_told = options.units or options.grid_units or options.height_units
+    if _FEET_IN_A_TITLE.search(raw.titles) and not is_told and not set(units) & set(_FEET):
+        found.notes.append("A title mentions feet, but lengths were read as metres (--units).")
     notation, mark_doubt = _notation(cells, found, raw, options)
     hp, angle_doubt = _angle_notation(cells, found, stated, options)
     doubt = doubt or unit_doubt or mark_doubt

@@ -38,7 +38,9 @@ def open_workbook(path: Path, layout: Layout, options: ReadOptions) -> RawTable:
     )
     assumed = len(samples) > 1 and options.sheet is None
     notes = (f'Only the sheet "{title}" was read (--sheet).',) if assumed else ()
-    return RawTable(form, start.headings, _blocks(path, title, start.first_line), notes)
+    top = start.heading_line or start.first_line
+    titles = "\n".join(" ".join(cells) for line, cells in samples[title] if line < top)
+    return RawTable(form, start.headings, _blocks(path, title, start.first_line), notes, titles)
 
 
 def _chosen_sheet(

@@ -52,7 +52,7 @@ def test_what_is_not_an_angle(text):
     [("91", "latitude"), ("35E", "latitude"), ("35S", "longitude"), ("361", "longitude")],
 )
 def test_wrong_axis(text, axis):
-    with pytest.raises(RefusedError, match=f"not a {axis}"):
+    with pytest.raises(RefusedError, match=f"for a {axis}"):
         parse_angle(text, axis)
 
 

@@ -81,6 +81,8 @@ FORMS = {
     "headings again": CLEAN.replace("BM3", ",".join(HEADINGS) + "\nBM3"),
     "no headings": BODY,
     "no headings, a title": "Control for 12 Smith St\n" + BODY,
+    "no headings, descriptions": written(" ", None).replace("20.341", "20.341 big old tree"),
+    "descriptions": written(" ", [*HEADINGS, "code"]).replace("20.341", "20.341 big old tree"),
     "no headings, spaces": aligned(ROWS),
     "no headings, northing first": written(
         headings=None, rows=[[a, c, b, *d] for a, b, c, *d in ROWS]
@@ -139,7 +141,7 @@ def test_names_are_text():
 
 
 def test_a_blank_in_aligned_columns_keeps_its_place():
-    text = aligned([HEADINGS[:3] + ["h", "H"]], ["Pt"]) + aligned(ROWS).replace("25.123", "      ")
+    text = aligned([[*HEADINGS[:3], "h", "H"]], ["Pt"]) + aligned(ROWS).replace("25.123", "      ")
     with pytest.raises(RefusedError, match="line 2: the ellipsoidal height is blank"):
         control(text)
 
@@ -278,7 +280,7 @@ def test_two_likely_sheets_are_asked_about(tmp_path):
 def test_an_uncalculated_formula_is_not_a_blank(tmp_path):
     path = tmp_path / "marks.xlsx"
     workbook(path, Marks=[*SHEET, ["BM5", 320000.0, 5813000.0, 10.0, "=D8-4.8"]])
-    with pytest.raises(RefusedError, match='line 8: the levelled height "=D8-4.8"'):
+    with pytest.raises(RefusedError, match=r'line 8: the levelled height "=D8-4.8"'):
         control(path)
 
 

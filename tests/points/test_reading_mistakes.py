@@ -66,7 +66,7 @@ def test_southern_latitudes_without_a_sign(job):
 
 
 def test_positions_outside_the_system():
-    with pytest.raises(QuestionError, match="outside the area of GDA2020 / MGA zone 55.*--crs"):
+    with pytest.raises(QuestionError, match=r"outside the area of GDA2020 / MGA zone 55.*--crs"):
         control("Pt,E,N,h,H\nA,1000,5000,10,5")
     stray = written().replace("5815001.751", "581500.751")
     with pytest.raises(RefusedError, match="line 4: the position is outside"):
@@ -136,6 +136,28 @@ def test_without_headings_a_second_height_is_not_guessed_at():
         points(written(headings=None))
 
 
+def test_a_second_table_with_other_headings_is_refused():
+    with pytest.raises(RefusedError, match="line 3: other headings"):
+        points("Pt,E,N,h\nA,320810,5813252,25\nPt,E,N,AHD\nB,320810,5813252,20")
+
+
+def test_a_hemisphere_in_its_own_column_is_not_lost():
+    text, world = "Pt,Lat,NS,Lon,EW,h\nA,37.8171,S,144.96,E,25", parse_system("WGS84")
+    mend = mend_offered(lambda: points(text, world), "--south")
+    assert points(text, world, **mend).y[0] == -37.8171
+    with pytest.raises(QuestionError, match="hemisphere"):
+        points(text.replace("S,144.96,E", "N,144.96,W"), world)
+
+
+def test_feet_in_a_title_are_pointed_out():
+    assert "--units" in control("Units: feet\n" + written(), None).notes[0]
+
+
+def test_one_very_wide_row_does_not_exhaust_memory():
+    with pytest.raises(RefusedError, match="not one table"):
+        points(written() + "1," * 990 + "\n1" * 20_000)
+
+
 def test_typed_points_get_the_same_checks():
     made = make_points(
         ["A", "B", "C"], [320810, 1, 320810], [5813252, 2, 5813252], [5, 5, -9999], MGA55
@@ -160,9 +182,11 @@ def test_limits(text, limit):
 
 def test_a_workbook_that_unpacks_too_large(tmp_path):
     path = tmp_path / "large.xlsx"
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        with archive.open("xl/worksheets/sheet1.xml", "w") as sheet:
-            sheet.writelines([bytes(1_000_000)] * 201)
+    with (
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/worksheets/sheet1.xml", "w") as sheet,
+    ):
+        sheet.writelines([bytes(1_000_000)] * 201)
     with pytest.raises(RefusedError, match="200 MB"):
         control(path)
 

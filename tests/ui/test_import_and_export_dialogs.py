@@ -64,7 +64,10 @@ def test_the_preview_shows_what_was_understood(window, tmp_path):
         assert shown == ["UTF-16", "Semicolon", "Comma"]
         assert dialog.fields.heading_line.value() == 2
         assert dialog.preview.role_boxes[3].currentText() == "Ellipsoidal height"
-        assert (dialog.banner.text(), dialog.summary.text()) == ("", "Text: 4 marks")
+        assert (dialog.banner.text(), dialog.summary.text()) == (
+            "",
+            f"Text file · 4 marks · {MGA55.name}",
+        )
 
     assert_same_marks(driven(lambda: import_control(window, path, MGA55), look)[0])
 

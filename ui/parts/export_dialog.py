@@ -60,7 +60,7 @@ class ExportDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export heights")
-        self.resize(1040, 580)
+        self.resize(1160, 600)
         self.written: Path | None = None
         self._heights, self._inputs, self._model = heights, list(inputs), model
         self._grid = STANDARD.with_grid(heights.points, model.system if model else None).grid

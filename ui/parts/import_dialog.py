@@ -64,7 +64,9 @@ def import_control(
 
     def attempt(table: InputTable, system: CoordinateSystem | None) -> Trial:
         control, _ = reading.control_from(table, system)
-        return Trial(counted(len(control.marks), "mark"), control.notes)
+        return Trial(
+            f"{counted(len(control.marks), 'mark')} · {control.system.name}", control.notes
+        )
 
     def read(
         system: CoordinateSystem | None, options: ReadOptions, progress: Progress
@@ -95,7 +97,7 @@ def import_points(
                 f"{counted(sum(faulty), 'row')} will get no height. "
                 f"On line {table.lines[first]}, {points.problems[first]}.",
             )
-        return Trial(counted(len(points), "point"), notes, faulty)
+        return Trial(f"{counted(len(points), 'point')} · {points.system.name}", notes, faulty)
 
     def read(system: CoordinateSystem | None, options: ReadOptions, progress: Progress) -> Points:
         return reading.read_points(
@@ -138,7 +140,7 @@ class ImportDialog(QDialog, Generic[Result]):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Open {purpose.layout.description}")
-        self.resize(940, 620)
+        self.resize(1120, 640)
         self._source, self._purpose = source, purpose
         self._system, self._system_is_settled = system, not purpose.has_system
         self._options = AS_FOUND
@@ -217,7 +219,7 @@ class ImportDialog(QDialog, Generic[Result]):
             return
         self.preview.show_table(table, outcome.faulty)
         found = outcome.found if table.fraction >= 1 else f"more than {outcome.found}"
-        self.summary.setText(f"{kind}: {found}")
+        self.summary.setText(f"{kind} · {found}")
         self.banner.show_message(_without_flags(" ".join(outcome.notes)), "warning")
         self._offer(())
         self.open_button.setEnabled(True)

@@ -105,3 +105,4 @@ class FormFields(QWidget):
             box.addItem(UNIT_NAMES.get(value, value).capitalize(), value)
         box.setCurrentIndex(-1 if value is None else box.findData(value))
         box.setEnabled(value is not None)
+        box.setPlaceholderText("Not needed" if value is None else "Choose…")

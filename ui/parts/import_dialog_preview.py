@@ -12,7 +12,7 @@ from .tables import TableView
 from .widgets import choice_box, column
 
 PREVIEW_ROWS = 200
-_NARROWEST_COLUMN = 150
+_NARROWEST_COLUMN = 158
 _GAP = 2
 
 
@@ -48,7 +48,7 @@ class ColumnPreview(QWidget):
                     box.addItem(role.label, role.key)
             box.setCurrentIndex(box.findData(key or SKIP))
         columns = [
-            Column(heading or f"Column {index + 1}", cells.to_series(index).to_list())
+            Column(heading or f"Column {index + 1}", cells[:, index].str.strip_chars().to_list())
             for index, heading in enumerate(known.headings)
         ]
         self.table.show_table(Table(columns, flagged=faulty and faulty[:PREVIEW_ROWS]))

@@ -98,6 +98,11 @@ def test_another_datum_is_refused_until_it_is_converted(transform, wa_points):
     assert converted["points"][0]["height"] - 338.182 == pytest.approx(0.08, abs=0.005)
 
 
+def test_the_first_column_can_be_skipped(transform):
+    result = transform(f"x,A,{PLACE}", "--columns", "-,name,easting,northing,ellipsoidal_height")
+    assert rows_of(result.out)[1][6] == "338.182"
+
+
 def test_bad_rows_keep_their_place(transform):
     result = transform(f"Pt,E,N,h\nA,{PLACE}\nB,464042,oops,5\nC,464042,6567094,-9999\nD,{PLACE}")
     rows = rows_of(result.out)[1:]

@@ -1,0 +1,101 @@
+"""Rows of a table as points, each with the reason why it can have no height, if there is one."""
+
+import numpy as np
+
+from ..arrays import FloatArray, TextArray
+from .cells import Parsed
+from .columns import ELLIPSOIDAL_HEIGHT, GEOID_HEIGHT, LEVELLED_HEIGHT, SD
+from .headings import recognise
+from .input_table import InputTable
+from .new_points import Points
+from .options import METRES_PER_UNIT
+from .positions import Positions
+
+_DUMMY_HEIGHTS = (-99999.0, -9999.0, -999.0, 9999.0, 99999.0, -9999.99, -9999.999, -999.999)
+# From below the deepest trench to above any survey aircraft.
+_LOWEST_HEIGHT, _HIGHEST_HEIGHT = -12_000.0, 20_000.0
+LARGEST_GEOID_HEIGHT = 500.0
+
+
+def given_heights(table: InputTable, positions: Positions, key: str) -> Parsed:
+    if table.has(key) or positions.ellipsoidal_height is None:
+        return table.parsed(key)
+    return Parsed(positions.ellipsoidal_height, {})
+
+
+def points_at(table: InputTable, positions: Positions, *, levelled: bool) -> Points:
+    role = LEVELLED_HEIGHT if levelled else ELLIPSOIDAL_HEIGHT
+    heights = given_heights(table, positions, role.key)
+    _refuse_second_table(table, [*positions.faults.keys() & heights.faults.keys()])
+    label = role.label.lower()
+    blank = np.flatnonzero(np.isnan(heights.values)).tolist()
+    faults = dict.fromkeys(blank, f"the {label} is blank") | heights.faults
+    faults |= impossible_heights(heights.values, label) | dummy_cells(
+        table, role.key, heights.values
+    )
+    height = heights.values.copy()
+    height[list(faults)] = np.nan
+    sd = geoid_height = None
+    if table.has(SD.key):
+        parsed = table.parsed(SD.key)
+        sd = parsed.values
+        wrong = np.flatnonzero((sd < 0) | (sd > _HIGHEST_HEIGHT)).tolist()
+        faults = (
+            dict.fromkeys(wrong, "the standard deviation is impossible") | parsed.faults | faults
+        )
+    if table.has(GEOID_HEIGHT.key):
+        given = table.parsed(GEOID_HEIGHT.key).values
+        geoid_height = np.where(np.abs(given) < LARGEST_GEOID_HEIGHT, given, np.nan)
+    known = table.understanding
+    return Points(
+        table.cells,
+        known.labels,
+        known.roles,
+        positions.system,
+        positions.x,
+        positions.y,
+        height,
+        problems_of(len(table), faults | positions.faults | table.misshapen),
+        sd,
+        geoid_height,
+        levelled,
+        table.source,
+        (*table.notes, *positions.notes),
+    )
+
+
+def _refuse_second_table(table: InputTable, unread: list[int]) -> None:
+    """Two files joined end to end may have their heights in different columns."""
+    for row in sorted(unread):
+        headings = {recognise(cell, table.understanding.layout) for cell in table.cells.row(row)}
+        if sum(heading.key is not None for heading in headings) >= 2:
+            raise table.refuse(row, "other headings begin here. Save each table as its own file.")
+
+
+def problems_of(count: int, faults: dict[int, str]) -> TextArray:
+    problems = np.empty(count, dtype=object)
+    problems.fill("")
+    problems[list(faults)] = list(faults.values())
+    return problems
+
+
+def dummy_cells(table: InputTable, key: str, heights: FloatArray) -> dict[int, str]:
+    if not table.has(key):
+        return {}
+    known = table.understanding
+    written = heights / METRES_PER_UNIT[known.units[known.roles.index(key)] or "m"]
+    return dummy_heights(written, known.layout.role(key).label.lower())
+
+
+def dummy_heights(written: FloatArray, label: str) -> dict[int, str]:
+    size = np.abs(written)
+    rows = np.flatnonzero(
+        (size >= min(map(abs, _DUMMY_HEIGHTS))) & (size <= max(_DUMMY_HEIGHTS) + 1)
+    )
+    rows = rows[np.isin(written[rows].round(4), _DUMMY_HEIGHTS)]
+    return {row: f"the {label} {written[row]:.10g} is a dummy value" for row in rows.tolist()}
+
+
+def impossible_heights(heights: FloatArray, label: str) -> dict[int, str]:
+    rows = np.flatnonzero((heights < _LOWEST_HEIGHT) | (heights > _HIGHEST_HEIGHT))
+    return {row: f"the {label} {heights[row]:.10g} m is not possible" for row in rows.tolist()}
