@@ -1,9 +1,12 @@
-"""Figures and a report to draw, made from the South Australian sample's positions."""
+"""Figures and a report to draw, and ways to look at what was drawn."""
 
 import csv
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
+from PySide6.QtCore import QRectF, QSize
+from PySide6.QtGui import QImage, QPainter
 from scipy.spatial import ConvexHull
 
 from surveyheights.details import JobDetails
@@ -25,6 +28,11 @@ from surveyheights.reports.figures import (
     MapPoints,
     Series,
 )
+from surveyheights.ui.parts.colours import LIGHT
+from surveyheights.ui.plots.canvas import Canvas
+from surveyheights.ui.plots.drawing import WHOLE, prepare
+from surveyheights.ui.plots.saving import save_plot
+from surveyheights.ui.plots.view import FigureView
 
 SAMPLES = Path(__file__).parents[2] / "resources" / "samples"
 CHECKSUM = "0123456789abcdef" * 4
@@ -110,3 +118,33 @@ def sample_report(rows=80):
     ]
     sections = [Section("Summary", summary), Section("Method", method)]
     return Report("Height report", details, [*sections, Section("Points", [long_table(rows)])])
+
+
+def drawn(figure, size=(640, 520)):
+    """The figure as an image, and the frame that says where its values fell."""
+    image = QImage(*size, QImage.Format.Format_RGB32)
+    image.fill("white")
+    with QPainter(image) as painter:
+        frame = prepare(figure).draw(Canvas(painter, LIGHT), QRectF(image.rect()), WHOLE)
+    return image, frame
+
+
+def colour_at(image, frame, x, y):
+    point = frame.point(x, y)
+    return image.pixelColor(int(point.x()), int(point.y()))
+
+
+def words_of(figure, folder):
+    """Every piece of text in the figure."""
+    save_plot(prepare(figure), folder / "figure.svg", QSize(640, 520))
+    texts = ElementTree.parse(folder / "figure.svg").iter("{http://www.w3.org/2000/svg}text")
+    return [element.text for element in texts]
+
+
+def shown_view(qtbot, figure, size=(700, 600)):
+    view = FigureView()
+    qtbot.addWidget(view)
+    view.resize(*size)
+    view.show_figure(figure)
+    view.show()
+    return view

@@ -77,6 +77,8 @@ class TableModel(QAbstractTableModel):
         column = self.table.columns[section]
         if role == _Role.DisplayRole:
             return self.headings[section]
+        if role == _Role.DecorationRole and section == 0 and self.any_flagged:
+            return sign_icon(None, theme.colours())
         if role == _Role.ToolTipRole:
             return plain_tooltip(column.tooltip)
         return _alignment(column) if role == _Role.TextAlignmentRole else None

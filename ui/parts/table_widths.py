@@ -31,18 +31,19 @@ def measure_columns(model: TableModel, font: QFont) -> list[Measure]:
     heading_font.setBold(True)
     heading_metrics, metrics = QFontMetrics(heading_font), QFontMetrics(font)
 
-    def width_under(heading: str, values: int) -> int:
+    def width_under(heading: str, values: int, gutter: int) -> int:
         widest = max(values, *map(heading_metrics.horizontalAdvance, heading.split("\n")))
-        return min(widest + 2 * PADDING + 2, _WIDEST_COLUMN)
+        return min(gutter + widest + 2 * PADDING + 2, _WIDEST_COLUMN)
 
     measures = []
     for place, column in enumerate(model.table.columns):
         choices = model.editable.get(place) or ()
         texts = {*choices, *(column.text(row).replace("-", "−") for row in _sample_rows(column))}
         values = max(map(metrics.horizontalAdvance, texts), default=0)
-        values += ICON * bool(choices) + ICON_ROOM * (place == 0 and model.any_flagged)
-        wide, halved = width_under(column.heading, values), _halved(column.heading)
-        narrow = width_under(halved, values)
+        values += ICON * bool(choices)
+        gutter = ICON_ROOM * (place == 0 and model.any_flagged)
+        wide, halved = width_under(column.heading, values, gutter), _halved(column.heading)
+        narrow = width_under(halved, values, gutter)
         measures.append(
             Measure(column.heading, wide, halved if narrow < wide else column.heading, narrow)
         )

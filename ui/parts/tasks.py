@@ -179,9 +179,6 @@ def _deliver(
     with messages.reporting(parent):
         if error is None:
             done(worker.result)
-        elif not isinstance(error, Exception):
-            # A panic in a compiled library is no Exception, and must still reach the user.
-            raise RuntimeError(str(error)) from error
         elif failed is None or isinstance(error, CancelledError):
             raise error
         else:

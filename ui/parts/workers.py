@@ -27,7 +27,7 @@ class Worker(Generic[Result]):
         watch: Callable[[float, str], object],
         finish: Callable[[], object],
     ) -> None:
-        self.error: BaseException | None = None
+        self.error: Exception | None = None
         self.cancelled = False
         # Held here so that the widgets it refers to are never let go of by the worker thread.
         self._work = work
@@ -57,8 +57,11 @@ class Worker(Generic[Result]):
     def _run(self) -> None:
         try:
             self.result = self._work(self._report)
-        except BaseException as error:
+        except Exception as error:
             self.error = error
+        except BaseException as panic:
+            # A panic in a compiled library is no Exception, and must still reach the user.
+            self.error = RuntimeError(f"{type(panic).__name__}: {panic}")
 
     def _report(self, fraction: float, activity: str) -> None:
         if self.cancelled:

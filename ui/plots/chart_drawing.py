@@ -21,7 +21,7 @@ _BAR_SHARE = 0.76
 _X_MARGIN = 0.03
 _Y_MARGIN = 0.07
 _CUT_MARGIN = 0.13
-_LEAST_Y_RANGE = 0.002
+_LEAST_RANGE = 0.002
 _RIGHT_ROOM = 14
 _SMALLEST_FRAME = 40
 _NAMES_SHARE = 0.26
@@ -116,13 +116,13 @@ class ChartDrawing:
             return Span(0, len(self.figure.categories) - 1).widened(0.6)
         span = Span.of(*(layer.x for layer in self.layers), self._guides("x")) or Span(0, 1)
         margin = max(span.length * _X_MARGIN, 0.6 * self._step * self._has_bars())
-        return span.widened(margin or 1)
+        return span.widened(margin or 1).at_least(_LEAST_RANGE)
 
     def _y_span(self) -> Span:
         base = [0.0] if self._has_bars() else []
         span = Span.of(*(layer.y for layer in self.layers), self._guides("y"), base) or Span(0, 1)
         from_zero = span.low == 0
-        span = span.at_least(_LEAST_Y_RANGE)
+        span = span.at_least(_LEAST_RANGE)
         cut = any(layer.cut.any() for layer in self.layers)
         span = span.widened(span.length * (_CUT_MARGIN if cut else _Y_MARGIN))
         return Span(0, span.high) if from_zero and self._has_bars() else span

@@ -10,6 +10,7 @@ from PySide6.QtGui import QTransform
 from surveyheights.arrays import BoolArray, FloatArray, as_floats
 
 _SAME_AREA = 0.02
+_FINEST_SHARE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Span:
         return Span(self.low - margin, self.high + margin)
 
     def at_least(self, length: float) -> "Span":
+        """Widened to this length, and enough for floating point to tell its ends apart."""
+        length = max(length, _FINEST_SHARE * abs(self.high))
         return self.widened(max(length - self.length, 0) / 2)
 
     def joined(self, other: "Span") -> "Span":

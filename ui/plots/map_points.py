@@ -15,7 +15,7 @@ from .frame import Frame, Span
 from .hit import Hit, identity_of, nearest_point
 from .inks import faded
 from .legend import Entry
-from .placing import Room
+from .placing import LEADER, Room
 from .symbols import RING_GAP, Shape, Symbol, draw_selected, flag_ring
 from .ticks import decimals_for, number, round_below
 
@@ -210,11 +210,22 @@ def draw_spots(canvas: Canvas, spots: Sequence[Spot]) -> None:
 def draw_names(canvas: Canvas, names: Sequence[Name], *, on_plates: bool) -> None:
     colours = canvas.colours
     for name in names:
+        _draw_leader(canvas, name.spot, name.box)
         if on_plates:
             canvas.plate(name.box.adjusted(-1, 0, 1, 0), faded(colours.surface, 0.8))
         ink = faded(colours.text, 0.72 if name.spot.minor else 1)
         x, y = name.box.left(), name.box.center().y()
         canvas.text(name.text, x, y, ink, size=SMALL_TEXT, bold=name.spot.flagged)
+
+
+def _draw_leader(canvas: Canvas, spot: Spot, box: QRectF) -> None:
+    """Join a name to its spot, if it had to stand away from it."""
+    across = min(max(spot.x, box.left()), box.right()) - spot.x
+    down = min(max(spot.y, box.top()), box.bottom()) - spot.y
+    if (distance := math.hypot(across, down)) > spot.radius + LEADER:
+        edge = spot.radius / distance
+        canvas.pen(canvas.colours.text, 0.8)
+        canvas.line(spot.x + edge * across, spot.y + edge * down, spot.x + across, spot.y + down)
 
 
 def _draw_tag(canvas: Canvas, spot: Spot, written: QRectF | None, room: Room) -> None:

@@ -10,6 +10,8 @@ from surveyheights.arrays import FloatArray
 _CELL = 2
 _CLEARANCE = 2
 _AMBIGUOUS_WITHIN = 3
+LEADER = 8
+_DISTANCES = (0, *range(LEADER, 12 * LEADER, LEADER))
 # Right first, then left, above, below and the corners.
 _DIRECTIONS = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
 
@@ -46,22 +48,19 @@ class Room:
     ) -> QRectF | None:
         """Claim a box next to a symbol, where it will not be read as another symbol's.
 
-        A name that is `needed` takes a doubtful place sooner than none.
+        A name that is `needed` stands further off sooner than go without, and wants a leader.
         """
-        reach = radius + _CLEARANCE + _CELL / 2
-        doubtful = []
-        for across, down in _DIRECTIONS:
-            left = x + across * (reach + width / 2) - width / 2
-            # At a corner the box overlaps the symbol's row, so that it is seen to belong to it.
-            rise = height * 0.6 if across else reach + height / 2
-            box = QRectF(left, y + down * rise - height / 2, width, height)
-            if not self.is_free(box):
-                continue
-            if not self._has_rival(box, x, y):
-                self.take(box)
-                return box
-            doubtful.append(box)
-        return doubtful[0] if needed and doubtful and self.claim(doubtful[0]) else None
+        for distance in _DISTANCES if needed else _DISTANCES[:1]:
+            reach = radius + _CLEARANCE + _CELL / 2 + distance
+            for across, down in _DIRECTIONS:
+                left = x + across * (reach + width / 2) - width / 2
+                # At a corner the box overlaps the symbol's row, so that it is seen to belong to it.
+                rise = height * 0.6 + distance if across else reach + height / 2
+                box = QRectF(left, y + down * rise - height / 2, width, height)
+                if self.is_free(box) and (distance or not self._has_rival(box, x, y)):
+                    self.take(box)
+                    return box
+        return None
 
     def _has_rival(self, box: QRectF, own_x: float, own_y: float) -> bool:
         """True if another symbol stands at either end of the box, or at its middle."""
