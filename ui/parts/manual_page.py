@@ -159,7 +159,8 @@ def _style_table(table: QTextTable) -> None:
     look.setBorderBrush(QColor(theme.colours().rule))
     look.setCellSpacing(0)
     look.setCellPadding(6)
-    look.setBottomMargin(12)
+    look.setTopMargin(8)
+    look.setBottomMargin(8)
     table.setFormat(look)
     for place in range(table.columns()):
         cell = table.cellAt(0, place)

@@ -48,6 +48,7 @@ QPushButton[look="primary"]:focus { border-color: $text; }
 QPushButton:disabled, QToolButton:disabled, QPushButton[look="primary"]:disabled {
     background: $window; border-color: $rule; color: $disabled;
 }
+QFileDialog QToolButton { background: $border; }
 QToolButton[look="flat"]:disabled { background: transparent; border-color: transparent; }
 QPushButton[look="link"] {
     background: transparent; border: 1px solid transparent; color: $accent;

@@ -133,7 +133,7 @@ def sorted_rows(column: Column, *, descending: bool) -> IntArray:
 
 
 def _sorted_quickly(column: Column, descending: bool) -> IntArray:
-    """In plain alphabetical order, which polars finds for a million names in a blink."""
+    """In the order of the characters' codes, which polars can find for a million names."""
     import polars as pl
 
     values = column.values

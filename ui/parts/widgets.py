@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -33,6 +34,18 @@ _LONGEST_UNWRAPPED_TOOLTIP = 60
 AnyWidget = TypeVar("AnyWidget", bound=QWidget)
 AnyBox = TypeVar("AnyBox", bound=QBoxLayout)
 Item = QWidget | QLayout | None
+
+
+class _ChoiceBox(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling a panel must not change whichever choice passes under the cursor."""
+        event.ignore()
+
+
+class _NumberBox(QDoubleSpinBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Nor may it change a number."""
+        event.ignore()
 
 
 def styled(widget: AnyWidget, look: str) -> AnyWidget:
@@ -81,7 +94,7 @@ def tool_button(text: str, tooltip: str, slot: Callable[[], object]) -> QToolBut
 
 def choice_box(choices: Iterable[tuple[str, object]] = (), *, tooltip: str = "") -> QComboBox:
     """A drop-down list of (text, data), which a long entry does not widen."""
-    made = QComboBox()
+    made = _ChoiceBox()
     made.setItemDelegate(QStyledItemDelegate(made))
     made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     made.setMinimumContentsLength(_SHORTEST_CHOICE)
@@ -96,7 +109,7 @@ def number_box(
     value: float, lowest: float, highest: float, decimals: int, unit: str = "", *, tooltip: str = ""
 ) -> QDoubleSpinBox:
     """A number field that reports its value when typing is finished, not at each digit."""
-    made = QDoubleSpinBox()
+    made = _NumberBox()
     made.setDecimals(decimals)
     made.setRange(lowest, highest)
     made.setValue(value)

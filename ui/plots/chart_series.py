@@ -54,10 +54,15 @@ class SeriesLayer:
             self._draw_line(canvas, frame)
 
     def draw_flags(self, canvas: Canvas, frame: Frame, rings: Room) -> None:
-        """Ring what is flagged, unless there is a ring there already."""
-        for x, y in self._pixels(frame, self.flagged).tolist():
-            if rings.claim(QRectF(x - 3, y - 3, 6, 6)):
-                flag_ring(canvas, 3.5).draw(canvas, x, y)
+        """Ring what is flagged, unless another series has a ring there already."""
+        flagged = self._pixels(frame, self.flagged)
+        if len(flagged) > _MOST_SYMBOLS:
+            canvas.speckle(frame.box, flagged[:, 0], flagged[:, 1], canvas.colours.bad)
+            return
+        centres = [QRectF(x - 2, y - 2, 4, 4) for x, y in flagged.tolist()]
+        for centre in list(filter(rings.is_free, centres)):
+            flag_ring(canvas, 3.5).draw(canvas, centre.center().x(), centre.center().y())
+            rings.take(centre)
 
     def draw_cuts(self, canvas: Canvas, frame: Frame, room: Room) -> None:
         """Write the figure beside whatever is cut off."""

@@ -11,7 +11,7 @@ from .symbols import Symbol
 TITLE_HEIGHT = 26
 _TITLE_TEXT = 13
 _ROW = 19
-_GAP = 16
+_GAP = 13
 _STROKE_LENGTH = 18
 _BESIDE = 6
 
@@ -29,6 +29,8 @@ class Stroke:
 class Entry:
     label: str
     sample: Symbol | Stroke
+    follows: bool = False
+    """True if it makes sense only beside the entry before it."""
 
     @property
     def sample_width(self) -> float:
@@ -47,7 +49,8 @@ class Legend:
         self._rows: list[list[Entry]] = []
         for entry in dict.fromkeys(entry for entry in entries if entry.label):
             if not self._rows or _row_width([*self._rows[-1], entry]) > width:
-                self._rows.append([])
+                carried = entry.follows and len(self._rows[-1]) > 1
+                self._rows.append([self._rows[-1].pop()] if carried else [])
             self._rows[-1].append(entry)
 
     @property

@@ -88,7 +88,7 @@ class PointLayers:
             size = round_below(max(self._largest, 2 * _LEAST_SIGNED_RESIDUAL))
             for prefix, residual in (("Residual ", size), ("", -size)):
                 text = f"{prefix}{number(residual, max(decimals_for(size), 2), signed=True)} m"
-                entries.append(Entry(text, self._symbol(canvas, "control", residual)))
+                entries.append(Entry(text, self._symbol(canvas, "control", residual), residual < 0))
         return entries
 
     def spots(self, canvas: Canvas, frame: Frame) -> list[Spot]:

@@ -16,7 +16,7 @@ from surveyheights.reports.document import (
     Table,
     Warnings,
 )
-from surveyheights.reports.figures import Figure
+from surveyheights.reports.figures import Figure, MapFigure
 
 from ..parts.colours import LIGHT
 from ..parts.signs import draw_sign
@@ -31,7 +31,8 @@ _INSET = 10
 _SIGN = 13
 _CAPTION_WIDTHS = (150, 250)
 _FIGURE_HEIGHTS = (260, 580)
-_LEAST_FIGURE_HEIGHT = 340
+_LEAST_MAP_HEIGHT = 340
+_LEAST_CHART_HEIGHT = 280
 _MOST_LINES_INTRODUCING = 3
 
 
@@ -97,7 +98,8 @@ def _figure_strip(figure: Figure) -> Strip:
     def draw(painter: QPainter, given: float) -> None:
         draw_for_paper(drawing, painter, QRectF(0, 4, WIDTH, given - 4))
 
-    return Strip(height, draw, least_height=min(height, _LEAST_FIGURE_HEIGHT))
+    least = _LEAST_MAP_HEIGHT if isinstance(figure, MapFigure) else _LEAST_CHART_HEIGHT
+    return Strip(height, draw, least_height=min(height, least))
 
 
 def _underline(painter: QPainter, height: float) -> None:

@@ -1,8 +1,8 @@
 from types import SimpleNamespace
 
 import pytest
-from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QImage, QTextDocument
+from PySide6.QtCore import QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QImage, QTextDocument, QWheelEvent
 from support.drawn_figures import sample_report
 
 from surveyheights.errors import RefusedError
@@ -41,6 +41,15 @@ def test_users_text_stays_text_in_every_block_label_and_tooltip(qtbot):
     tooltip = QTextDocument()
     tooltip.setHtml(widgets.plain_tooltip(MARKUP))
     assert tooltip.toPlainText() == MARKUP
+
+
+def test_the_wheel_never_changes_a_choice_or_a_number(qapp):
+    choice, number = widgets.choice_box([("A", 1), ("B", 2)]), widgets.number_box(5, 0, 9, 0)
+    unpressed = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
+    for field in (choice, number):
+        turn = QPointF(), QPointF(), QPoint(), QPoint(0, -120)
+        qapp.sendEvent(field, QWheelEvent(*turn, *unpressed, Qt.ScrollPhase.NoScrollPhase, False))
+    assert (choice.currentText(), number.value()) == ("A", 5)
 
 
 def test_a_long_table_among_blocks_says_that_it_is_cut_short(qtbot):
