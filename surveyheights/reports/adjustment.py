@@ -174,13 +174,15 @@ def table_rows(table: Table, chosen: IntArray) -> Table:
 
 
 def printable(table: Table, noun: str, most: int = MOST_PRINTED_ROWS) -> list[Block]:
-    """A table cut to a length that can be printed. Flagged rows are the last to be cut."""
+    """A table cut to a length that can be printed. Muted, then flagged rows are kept first."""
     if len(table) <= most:
         return [table]
-    flagged = np.zeros(len(table), np.bool_) if table.flagged is None else np.array(table.flagged)
-    kept = np.sort(np.argsort(~flagged, kind="stable")[:most])
+    weight = np.zeros(len(table))
+    for rows, worth in ((table.muted, 2), (table.flagged, 1)):
+        weight += 0 if rows is None else worth * np.asarray(rows)
+    kept = np.sort(np.argsort(-weight, kind="stable")[:most])
     note = f"{most:,} of the {len(table):,} {noun} are shown"
     return [
-        Paragraph(note + (", with those flagged chosen first." if flagged.any() else ".")),
+        Paragraph(note + (", with those that are marked chosen first." if weight.any() else ".")),
         table_rows(table, kept),
     ]

@@ -33,7 +33,8 @@ def bad_mark_section(
     blocks: list[Block] = [
         Paragraph(
             f"These tests use {geoid_label} alone, without the fitted surface, so they may point "
-            "to other marks than the residuals do. They exclude nothing."
+            "to other marks than the residuals do. They exclude nothing. An offset is in "
+            f"{DIFFERENCE}, and so has the opposite sign to a residual."
         ),
         Paragraph(" ".join([*findings(views), *views.warnings])),
     ]

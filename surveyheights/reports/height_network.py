@@ -1,5 +1,7 @@
 """The adjustment report of a height network."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from ..details import JobDetails
@@ -149,13 +151,15 @@ def basis_facts(result: HeightAdjustment) -> Facts:
 
 def _datum(result: HeightAdjustment) -> str:
     network, is_fixed = result.network, np.isfinite(result.fixed)
-    loose = "corrections to {} sum to zero over" if network.settings.free else "{} weighted at"
-    parts = [
-        f"{words.format(element.symbol)} {listed(network.names_of(np.flatnonzero(chosen)))}"
-        for words, held in (("{} fixed at", is_fixed), (loose, result.held & ~is_fixed))
-        for element in Element
-        if (chosen := held[:, element]).any()
-    ]
+    loose = (
+        "corrections to {} sum to zero over {}" if network.settings.free else "{} weighted at {}"
+    )
+    alike = defaultdict(list)
+    for words, held in (("{} fixed at {}", is_fixed), (loose, result.held & ~is_fixed)):
+        for element in Element:
+            if names := network.names_of(np.flatnonzero(held[:, element])):
+                alike[words, tuple(names)].append(element.symbol)
+    parts = [words.format(listed(each), listed(names)) for (words, names), each in alike.items()]
     if result.geoid is not None and result.geoid.covariance.ndim == 2:
         parts.append(f"N from {result.geoid.info.label}")
     return ("Free: " if network.settings.free else "") + "; ".join(parts)

@@ -66,7 +66,7 @@ def command(label, network, *words):
     print(
         f"{label}: {len(every):,} observations, {seconds:.1f} s, "
         f"{float(done.stderr.split()[-1]) / 1024:.0f} MB; variance factor "
-        f"{result['variance_factor']:.3f}; redundancy sums to {redundancy:,.3f} of {result['dof']:,}"
+        f"{result['variance_factor']:.3f}; redundancy {redundancy:,.3f} of {result['dof']:,}"
     )
 
 
@@ -82,9 +82,10 @@ def against_a_dense_inverse(count):
     inverse = np.linalg.inv((design.T @ design).toarray())
     dense = time.perf_counter() - middle
     found = sds[result.unknowns.stations, result.unknowns.elements]
+    seconds, apart = middle - start, np.abs(found - inverse.diagonal() ** 0.5).max()
     print(
-        f"{count:,} stations in memory: {middle - start:.2f} s, {(middle - start) / dense:.2f} times "
-        f"NumPy's dense inverse alone; SDs differ by {np.abs(found - inverse.diagonal() ** 0.5).max():.0e} m"
+        f"{count:,} stations in memory: {seconds:.2f} s, {seconds / dense:.2f} times "
+        f"NumPy's dense inverse alone; SDs differ by {apart:.0e} m"
     )
 
 

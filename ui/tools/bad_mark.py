@@ -93,6 +93,7 @@ class BadMarkWindow(ToolWindow):
         self.all_pairs_button = self.add_button("Use &all pairs", lambda: self._use_lines(None, []))
         self.geoid.activated.connect(self._choose_geoid)
         self.limit.valueChanged.connect(self.refresh)
+        self.tabs.setFocus()
         self.refresh()
 
     def refresh(self) -> None:

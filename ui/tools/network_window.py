@@ -64,7 +64,10 @@ class NetworkWindow(ToolWindow, Generic[Network, Result]):
         self.observations = self.add_tab("Observations", EditableTable(_EMPTY))
         self.stations = self.add_tab("Stations", EditableTable(_EMPTY))
         self.summary = self.add_blocks("Summary", "There is no adjustment yet.")
-        self.add_button("Open &stations…", lambda: self._open("stations", self.with_stations))
+        first = self.add_button(
+            "Open &stations…", lambda: self._open("stations", self.with_stations)
+        )
+        first.setFocus()
         self.add_button(
             "Open &observations…", lambda: self._open("observations", self.with_observations)
         )

@@ -49,9 +49,10 @@ class Findings:
         flagged = bool(statistics.flagged.any())
         blunder = worst is not None and abs(statistics.normalised[worst]) > statistics.blunder_limit
         sound = statistics.global_test == "pass" and not blunder and not warnings
+        by_chance = flagged and not blunder
         notice = [f"See the Summary for {counted(len(warnings), 'warning')}."] if warnings else []
         return cls(
-            " ".join([*sentences[:2], *notice]),
+            " ".join([*sentences[: 3 if by_chance else 2], *notice]),
             "bad" if statistics.global_test == "fail" else "good" if sound else "warning",
             [
                 Paragraph(sentences[0], strong=True),

@@ -58,7 +58,10 @@ def as_control(result: HeightAdjustment) -> Control:
 
 
 def _notes(result: HeightAdjustment, usable: BoolArray) -> list[str]:
-    terms, notes = result.terms, []
+    terms, notes = (
+        result.terms,
+        [*result.network.stations_notes, *result.network.observations_notes],
+    )
     if not usable.all():
         left = listed(result.network.names_of(np.flatnonzero(~usable)))
         notes.append(f"Left out of the control for want of a position, h or H: {left}.")

@@ -9,7 +9,7 @@ from . import reading
 from .network import HeightNetwork
 
 _NOTE = (
-    "This is the sample. Its marks are real, but its observations are simulated, "
+    "The sample network has real marks, but its observations are simulated, "
     "with one blunder put in on purpose."
 )
 

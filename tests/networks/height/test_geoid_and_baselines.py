@@ -159,9 +159,9 @@ def test_the_adjusted_sample_can_be_fitted_as_control():
     control = as_control(result)
     assert control.separation == pytest.approx(result.heights[:, Element.GEOID])
     assert {mark.height_source for mark in control.marks} == {"levelling, adjusted"}
-    assert control.notes == (
-        "The marks come from a network adjustment that failed its global test.",
-    )
+    simulated, failed = control.notes
+    assert "simulated" in simulated
+    assert "failed its global test" in failed
     assert Fitter(control).fit("order1").statistics.rms < 0.1
 
 
