@@ -52,7 +52,7 @@ _LONG_SECTION = 25_000.0
 
 @dataclass(frozen=True, eq=False)
 class Deflections:
-    """Stations in their order along the line. Positions are geodetic; ξ and η are seconds of arc."""
+    """Stations in order along the line. Positions are geodetic; ξ and η are seconds of arc."""
 
     names: tuple[str, ...]
     latitude: FloatArray
@@ -121,8 +121,8 @@ def read_deflections(
     if size[worst := int(size.argmax())] > _LARGEST_DEFLECTION:
         raise table.refuse(
             worst,
-            f"a deflection of {size[worst]:,.0f}″ is larger than any on Earth. Check the signs, the "
-            "notation of the angles, and that deflections are in seconds of arc.",
+            f"a deflection of {size[worst]:,.0f}″ is larger than any on Earth. Check the signs, "
+            "the notation of the angles, and that deflections are in seconds of arc.",
         )
     given = zip(table.text(NAME.key), table.lines, strict=True)
     names = tuple(text or f"Line {line}" for text, line in given)

@@ -97,7 +97,7 @@ def _from_rows(
     if not inside.any():
         raise RefusedError(
             f"the DEM spans {Area.around(latitude, longitude)}, and is needed within {area}. If "
-            f"its latitudes and longitudes are swapped, name its columns ({DEM_LAYOUT.columns_flag})."
+            "its latitudes and longitudes are swapped, name its columns (--dem-columns)."
         )
     heights = table.numbers(HEIGHT.key)[inside]
     raster = as_raster(latitude[inside], area.unwrapped(longitude[inside]), heights)

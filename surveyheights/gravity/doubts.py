@@ -55,8 +55,11 @@ def _about_coverage(result: LocalGeoid) -> Iterator[str]:
     if poor := marks.names_where(result.poorly_covered & result.has_gravity):
         yield (
             f"Gravity coverage inside the cap is poor (under {least * 100:g}%) at "
-            f"{counted(len(poor), 'mark')}: {listed(poor)}. The geoid gives no height there."
+            f"{counted(len(poor), 'mark')}: {listed(poor)}. The geoid gives no height there, so "
+            "exclude them from a fit to it, or use a smaller cap."
         )
+    if near := marks.names_where(np.isnan(result.grid_misfit) & ~result.poorly_covered):
+        yield f"The geoid gives no height at {listed(near)}, for poor coverage close by."
     nodes = result.grid.values
     if blank := int(np.isnan(nodes).sum()):
         yield (
@@ -142,4 +145,4 @@ def _about_terrain(result: LocalGeoid) -> Iterator[str]:
             "be too coarse, or not in metres."
         )
     if (slope := steepest_slope(dem.heights)) > _STEEP_SLOPE:
-        yield f"The DEM has slopes of up to {slope:.0f}°, where the terrain correction is too large."
+        yield f"The DEM has slopes of up to {slope:.0f}°, where the correction is overstated."

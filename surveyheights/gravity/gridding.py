@@ -36,8 +36,8 @@ _FEWEST_FOR_COLLOCATION = 15
 # The covariance comes from whole neighbourhoods, which alone show its short distances.
 _PATCHES, _POINTS_A_PATCH = 6, 80
 _TILE, _NEIGHBOURS = 16, 16
-# No gravity is known better than 1% of its spread; the floor stops overshoot between close points.
-_LEAST_NOISE_RATIO = 1e-4
+# No gravity is free of noise, and taking it so would overshoot between close points.
+_LEAST_NOISE_RATIO = 1e-6
 
 
 def plane_places(area: Area, latitude: FloatArray, longitude: FloatArray) -> FloatArray:
@@ -48,7 +48,7 @@ def plane_places(area: Area, latitude: FloatArray, longitude: FloatArray) -> Flo
 
 
 def choose_lattice(latitude: FloatArray, longitude: FloatArray, finest_needed: float) -> Lattice:
-    """Nodes closer than the points are, and than `finest_needed` degrees, within a bound on size."""
+    """Nodes closer than the points are and than `finest_needed` degrees, if not too many."""
     area = Area.around(latitude, longitude)
     places = plane_places(area, latitude, longitude)
     sample = places[spread_rows(len(places), 2_000)]
@@ -85,6 +85,21 @@ def grid_scattered(
     samples = make_samples(places[:, 0], places[:, 1], values)
     shaped = nodes.reshape(lattice.rows, lattice.columns, 2)
     return empty.holding(_collocate(samples, tree, shaped, progress))
+
+
+def fill_gaps(grid: Raster, reach: float) -> Raster:
+    """Give a grid's missing nodes what they would get if its nodes were scattered points."""
+    from scipy.ndimage import binary_dilation
+
+    missing = np.isnan(grid.values)
+    # Two nodes deep, so that the rim of a straight edge is not a line.
+    rim = (binary_dilation(missing, np.ones((5, 5))) & ~missing).ravel()
+    if not rim.any():
+        return grid
+    latitude, longitude = grid.nodes()
+    points = latitude[rim], longitude[rim], grid.values.ravel()[rim]
+    filled = grid_scattered(points, grid.lattice, Gridding.TRIANGULATION, reach)
+    return grid.holding(np.where(missing, filled.values, grid.values))
 
 
 def _cell_means(

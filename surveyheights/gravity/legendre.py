@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import FloatArray
 
 _SCALE = 1e-280
+_NEGLIGIBLE = 1e-100
 # Degrees are gathered in blocks so that their weighted sum is one matrix product an order.
 _BLOCK = 16
 
@@ -49,6 +50,8 @@ def sum_over_degree(
         sums[:stop] += weights(start, stop) @ block[: stop - start, :stop].transpose(1, 0, 2)
     orders = np.arange(degree + 1)[:, None]
     sums *= np.exp(orders * np.log(np.cos(latitude)) - math.log(_SCALE))[:, None, :]
+    # High orders vanish towards the poles, and subnormal numbers are very slow to multiply.
+    sums[np.abs(sums) < _NEGLIGIBLE] = 0
     return sums
 
 

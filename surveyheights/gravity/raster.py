@@ -133,16 +133,12 @@ class Raster:
 
     def averaged_over(self, latitude_step: float, longitude_step: float) -> "Raster":
         """Running means over cells of the given size, ready to be sampled that coarsely."""
-        from scipy.ndimage import correlate1d
-
         present = np.isfinite(self.values)
         layers = np.stack([np.where(present, self.values, 0.0), present])
         own = self.lattice
         widths = (latitude_step / own.latitude_step, longitude_step / own.longitude_step)
-        for axis, width in enumerate(widths, start=1):
-            reach = math.ceil(width / 2)
-            overlap = np.clip(width / 2 + 0.5 - np.abs(np.arange(-reach, reach + 1)), 0, 1)
-            layers = correlate1d(layers, overlap, axis=axis, mode="constant")
+        for width in widths:
+            layers = _running_sums(layers, width).swapaxes(1, 2)
         return self.holding(layers[0] / np.where(present, layers[1], np.nan))
 
     def resampled(self, lattice: Lattice) -> "Raster":
@@ -179,6 +175,19 @@ def _even_steps(coordinates: FloatArray) -> tuple[IntArray, float] | None:
     if np.abs(steps - np.rint(steps)).max() > _NODE_TOLERANCE:
         return None
     return np.rint(steps).astype(np.int64), step
+
+
+def _running_sums(layers: FloatArray, width: float) -> FloatArray:
+    """Along the second axis, over a width in cells that need not be whole."""
+    count = layers.shape[1]
+    totals = np.cumulative_sum(layers, axis=1, include_initial=True)
+
+    def up_to(offset: float) -> FloatArray:
+        edge = np.clip(np.arange(count) + 0.5 + offset, 0, count)
+        cell = np.minimum(edge.astype(np.int64), count - 1)
+        return np.asarray(totals[:, cell] + (edge - cell)[:, None] * layers[:, cell])
+
+    return up_to(width / 2) - up_to(-width / 2)
 
 
 def _span(low: float, high: float, step: float, through: float) -> tuple[float, int]:

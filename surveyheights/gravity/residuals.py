@@ -12,7 +12,7 @@ from ..phrases import counted
 from ..progress import Progress, no_progress, part_of
 from .choices import Choices
 from .dem import Dem
-from .gridding import FINEST_STEP, choose_lattice, grid_scattered, plane_places
+from .gridding import FINEST_STEP, choose_lattice, fill_gaps, grid_scattered, plane_places
 from .observations import Gravity
 from .raster import Area, Raster, as_raster
 from .screening import BlockStatistics, Screening, block_statistics, screen
@@ -76,7 +76,7 @@ def remove_model(
     screening = screen(places, residual - slab, part_of(progress, 0.4, 1))
     used = ~screening.suspect if choices.drop_suspects else np.ones(len(gravity), dtype=np.bool_)
     blocks = block_statistics(latitude[used], longitude[used], residual[used])
-    grid = _as_given(gravity, residual, used, screening, choices.reach)
+    grid = _as_given(gravity, np.where(used, residual, np.nan), choices.reach)
     return ResidualGravity(gravity, residual, screening, used, blocks, grid, tuple(warnings))
 
 
@@ -141,7 +141,7 @@ def gridded_residuals(
 
 
 def _check_unit(gravity: Gravity, series: HarmonicSeries) -> list[str]:
-    """Against as much of the model as there is, for a low degree has anomalies that are too small."""
+    """Not at the chosen degree: a low one has anomalies that are too small to compare with."""
     some = slice(None, None, len(gravity) // _POINTS_COMPARED + 1)
     fuller = HarmonicSeries(series.model, min(series.model.degree, _DEGREE_COMPARED))
     modelled = fuller.at_points(gravity.latitude[some], gravity.longitude[some]).anomaly
@@ -155,14 +155,11 @@ def _station_heights(gravity: Gravity, dem: Dem) -> FloatArray:
     return np.where(np.isfinite(gravity.height), gravity.height, from_dem)
 
 
-def _as_given(
-    gravity: Gravity, residual: FloatArray, used: BoolArray, screening: Screening, reach: float
-) -> Raster | None:
-    """The residuals on their own grid. A node that is left out takes its neighbours' median."""
-    values = np.where(used, residual, residual - screening.departure)
-    grid = as_raster(gravity.latitude, gravity.longitude, values)
+def _as_given(gravity: Gravity, residual: FloatArray, reach: float) -> Raster | None:
+    """The residuals on their own grid, if they have one that will serve."""
+    grid = as_raster(gravity.latitude, gravity.longitude, residual)
     if grid is None:
         return None
     too_coarse = math.hypot(*grid.cell_size) / 2 > reach
     too_fine = min(grid.lattice.latitude_step, grid.lattice.longitude_step) < FINEST_STEP * 0.99
-    return None if too_coarse or too_fine else grid
+    return None if too_coarse or too_fine else fill_gaps(grid, reach)

@@ -21,7 +21,7 @@ from .legendre import sum_over_degree
 GEOID_POTENTIAL = 62_636_853.4
 """W₀ of the International Height Reference System in m²/s², for the zero-degree term."""
 _HIGHEST_NORMAL_ZONAL = 20
-_LATITUDES_AT_ONCE = 64
+_LATITUDES_AT_ONCE = 128
 _POINTS_AT_ONCE = 4_096
 # Degree times the width of a band of latitude in radians. It bounds the memory used.
 _WIDEST_BAND = 400.0
@@ -125,7 +125,7 @@ class HarmonicSeries:
         for part in np.array_split(latitudes, math.ceil(len(latitudes) / _LATITUDES_AT_ONCE)):
             progress(len(parts) * len(part) / len(latitudes), "Evaluating the global model")
             parts.append(self._terms_at(part))
-        return np.concatenate(parts, axis=1)
+        return np.ascontiguousarray(np.concatenate(parts, axis=1))
 
     def _terms_at(self, latitude: FloatArray) -> FloatArray:
         radius, geocentric = _on_ellipsoid(np.radians(latitude))

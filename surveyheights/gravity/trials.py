@@ -13,6 +13,9 @@ from .residuals import Reduction
 FEWEST_MARKS_FOR_SEARCH = 3
 # A cap may not win by running beyond the gravity at more than a few marks.
 _SHARE_STILL_COVERED = 0.9
+# Nor by a hair, if that leaves a mark, or the nodes beside it, blank in the geoid.
+_NEARLY_AS_GOOD = 1.1
+_HEADROOM, _FULL = 0.01, 0.999
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +75,11 @@ def judge(integration: Integration, marks: Benchmarks, used: BoolArray, choices:
         eligible = covered >= _SHARE_STILL_COVERED * covered.max()
     else:
         eligible = caps == choices.cap
-    chosen = int(np.argmin(np.where(eligible, np.nan_to_num(agreement.sd), np.inf)))
+    scatter = np.where(eligible, np.nan_to_num(agreement.sd), np.inf)
+    roomy = integration.coverage >= min(choices.least_coverage + _HEADROOM, _FULL)
+    all_served = roomy.sum(axis=0) == roomy.sum(axis=0).max()
+    preferred = all_served & (scatter <= _NEARLY_AS_GOOD * scatter.min())
+    chosen = int(np.argmin(np.where(preferred, scatter, np.inf) if preferred.any() else scatter))
     residuals = (integration.separation - marks.separation[:, None])[used][:, eligible]
     left_out = left_out_rms(residuals) if used.sum() >= FEWEST_MARKS_FOR_SEARCH else None
     return Trial(integration, caps, agreement, used.sum() - covered, eligible, chosen, left_out)

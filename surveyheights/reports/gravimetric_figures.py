@@ -151,6 +151,13 @@ def profile_chart(profile: Profile) -> ChartFigure:
     )
 
 
+def difference_chart(profile: Profile) -> ChartFigure:
+    along = profile_chart(profile)
+    label = f"{profile.geoid.info.label} less astro-geodetic"
+    series = [Series(label, "line", profile.distance / 1000, profile.difference)]
+    return ChartFigure("Difference along the profile", along.x_label, "Difference (m)", series)
+
+
 def _cap_guides(result: LocalGeoid) -> list[Guide]:
     trial = result.trial
     how = "chosen on the control" if result.choices.cap is None else "as given"

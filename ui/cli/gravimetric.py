@@ -45,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ROLES",
         help="in order, from name, latitude, longitude, height, anomaly, gravity and -",
     )
+    add("--gravity-angles", choices=("degrees", "hp"), help="if they differ from the control's")
     add("--unit", type=str.lower, choices=list(UNITS), help="of the gravity (mgal)")
     add("--drop-suspects", action="store_true", help="leave out gravity that fails screening")
     add(
@@ -128,16 +129,25 @@ def _compute(arguments: argparse.Namespace) -> LocalGeoid:
 
 def _read_gravity(arguments: argparse.Namespace, system: CoordinateSystem) -> Gravity:
     """The reading options are the control's, and serve here only for what this file leaves open."""
-    options, given = ReadOptions(columns=arguments.gravity_columns), read_options(arguments)
+    options = ReadOptions(columns=arguments.gravity_columns, angles=arguments.gravity_angles)
+    given = read_options(arguments)
+    borrowed: list[str] = []
     while True:
         try:
-            return read_gravity(arguments.gravity, options, unit=arguments.unit, system=system)
+            gravity = read_gravity(arguments.gravity, options, unit=arguments.unit, system=system)
+            return replace(gravity, notes=(*gravity.notes, *borrowed))
         except QuestionError as question:
             option = question.flag.removeprefix("--").replace("-", "_")
             answer = getattr(given, option, None)
+            if answer is None and option == "angles":
+                advice = "Give --gravity-angles degrees or --gravity-angles hp."
+                raise RefusedError(
+                    f"{question.question} {advice}", source=question.source
+                ) from None
             if answer in (None, getattr(options, option, None)):
                 raise
             options = replace(options, **{option: answer})
+            borrowed.append(f"{question.flag} was applied to {arguments.gravity.name} as well.")
 
 
 def _data(result: LocalGeoid) -> dict[str, Any]:

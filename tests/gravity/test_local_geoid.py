@@ -1,0 +1,217 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import synthetic_gravity
+
+from surveyheights.errors import CancelledError, RefusedError
+from surveyheights.geoids.opening import open_grid_geoid
+from surveyheights.gravity.agreement import Benchmarks, left_out_rms, measure_agreement
+from surveyheights.gravity.choices import Choices, Gridding
+from surveyheights.gravity.doubts import geoid_warnings
+from surveyheights.gravity.geoid_file import write_geoid
+from surveyheights.gravity.kernels import Kernel
+from surveyheights.gravity.local_geoid import compute_geoid
+from surveyheights.gravity.raster import Raster
+from surveyheights.gravity.setup import InputFile, Setup, decode_setup, encode_setup
+from surveyheights.points.marks import Control, Mark, MarkRole
+from surveyheights.points.options import ReadOptions
+from surveyheights.points.systems import parse_system
+
+
+@pytest.fixture(scope="module")
+def sample():
+    return Setup().with_sample().compute(Control())
+
+
+@pytest.fixture(scope="module")
+def remade(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sample")
+    return folder, synthetic_gravity.write_sample(folder)
+
+
+def again(sample, gravity=None, control=None, dem=None, **choices):
+    marks = sample.marks if control is None else Benchmarks.of(control)
+    gravity = gravity or sample.residuals.gravity
+    return compute_geoid(gravity, marks, sample.series, Choices(**choices), dem)
+
+
+def says(result, words):
+    return any(words in sentence for sentence in geoid_warnings(result))
+
+
+def test_the_sample_is_what_its_script_makes_and_is_labelled(remade, samples):
+    for name in ("gravity", "control", "deflections"):
+        made, shipped = (folder / f"synthetic_{name}.csv" for folder in (remade[0], samples))
+        assert shipped.read_text().startswith("# SYNTHETIC")
+        first, second = (
+            np.genfromtxt(path, delimiter=",", skip_header=2) for path in (made, shipped)
+        )
+        np.testing.assert_allclose(first, second, atol=0.011)
+
+
+def test_the_grid_meets_the_true_geoid_between_the_marks(sample, remade):
+    error = sample.grid.values.ravel() - remade[1].separation(*sample.grid.nodes())
+    assert np.sqrt(np.nanmean(error**2)) < 0.01
+    assert np.nanmax(np.abs(error)) < 0.04
+    assert sample.trial.mean == pytest.approx(synthetic_gravity.DATUM_OFFSET, abs=0.005)
+    assert np.nanmax(np.abs(sample.grid_misfit)) < 0.002
+
+
+def test_densifying_beats_the_rings_which_beat_the_model(sample):
+    without, _, densified = (trial.sd for trial in sample.trials)
+    assert densified < 0.6 * without < without < 0.25 * sample.model_sd
+    assert sample.by_degree.agreement.sd[-1] == pytest.approx(sample.model_sd)
+
+
+def test_the_planted_errors_are_flagged_and_left_out_only_when_asked(sample):
+    residuals = sample.residuals
+    assert {residuals.gravity.label(row) for row in residuals.suspects} == {
+        *synthetic_gravity.BLUNDERS
+    }
+    assert residuals.used.all()
+    dropped = again(sample, drop_suspects=True)
+    assert (~dropped.residuals.used).sum() == 3
+    place = residuals.gravity.latitude[1999:2000], residuals.gravity.longitude[1999:2000]
+    kept, gone = (each.trials[0].integration.anomalies.sample(*place) for each in (sample, dropped))
+    assert kept - gone > 25
+
+
+def test_poorly_covered_nodes_give_no_height_from_the_written_grid(sample, tmp_path):
+    poor = sample.grid_coverage.values < 0.95
+    assert 0 < poor.mean() < 0.5
+    assert (np.isnan(sample.grid.values) == poor).all()
+    assert says(sample, "left blank for poor gravity coverage")
+    for name in ("local.tif", "local.gsb"):
+        write_geoid(sample, tmp_path / name)
+        geoid = open_grid_geoid(tmp_path / name)
+        assert np.isnan(geoid.separation(*sample.grid.nodes())[poor.ravel()]).all()
+        at_marks = geoid.separation(sample.marks.latitude, sample.marks.longitude)
+        assert np.nanmax(np.abs(at_marks - sample.trial.separation)) < 0.002
+
+
+def test_accepting_poor_coverage_is_warned_of(sample):
+    result = again(sample, cap=1.2, least_coverage=0.6)
+    assert np.isfinite(result.grid.values).all()
+    assert says(result, "Coverage down to 60% was accepted")
+
+
+def test_a_cap_beyond_the_gravity_is_flagged_and_writes_nothing(sample, tmp_path):
+    result = again(sample, cap=2.33)
+    assert result.trial.cap == 2.33
+    assert result.poorly_covered.all()
+    assert says(result, "is poor (under 95%) at 25 marks")
+    assert not says(result, "chosen on these same marks")
+    with pytest.raises(RefusedError, match="no geoid to write"):
+        write_geoid(result, tmp_path / "local.tif")
+    assert not list(tmp_path.iterdir())
+
+
+def test_marks_beyond_the_gravity_are_named_or_the_gravity_is_refused(sample):
+    gravity = sample.residuals.gravity
+    result = again(sample, gravity.where(gravity.latitude < -32.79))
+    assert says(result, "There is no gravity at 5 marks, left out of the statistics: SYN21")
+    assert result.used.sum() == 20
+    with pytest.raises(RefusedError, match=r"does not cover the control marks: .* of 25 marks"):
+        again(sample, gravity.where(gravity.latitude < -33.2))
+    with pytest.raises(RefusedError, match=r"does not cover.*may be swapped"):
+        again(sample, replace(gravity, latitude=gravity.longitude, longitude=gravity.latitude))
+
+
+@pytest.mark.parametrize(("factor", "unit"), [(10, "µm/s²"), (1e-3, "Gal"), (1e-5, "m/s²")])
+def test_anomalies_in_another_unit_are_refused(sample, factor, unit):
+    gravity = sample.residuals.gravity
+    with pytest.raises(RefusedError, match=f"unit looks like.*{unit}"):
+        again(sample, replace(gravity, anomaly=gravity.anomaly * factor))
+
+
+def test_gravity_that_does_no_good_is_warned_of(sample):
+    gravity = sample.residuals.gravity
+    result = again(sample, replace(gravity, anomaly=gravity.anomaly * 10, unit_is_known=True))
+    for words in ("Check their unit", "does not improve on the global model", "not Bouguer"):
+        assert says(result, words)
+
+
+def test_a_poor_dem_is_seen_to_make_things_worse(sample):
+    heights = sample.dem.heights
+    mirrored = replace(sample.dem, heights=heights.holding(heights.values[::-1]))
+    result = again(sample, dem=mirrored)
+    assert says(result, "The DEM makes the agreement worse")
+    assert says(result, "from the heights of the gravity points")
+
+
+def test_a_dem_must_cover_the_marks(sample):
+    with pytest.raises(RefusedError, match="the DEM has no height at SYN01"):
+        again(sample, dem=replace(sample.dem, heights=Raster.empty(sample.dem.heights.lattice)))
+
+
+def test_check_marks_take_no_part_and_excluded_marks_vanish(sample):
+    control = sample.marks.control
+    first, *rest = control.marks
+    wrong = replace(first, levelled_height=first.levelled_height + 1, role=MarkRole.CHECK)
+    control = replace(control, marks=(wrong, *rest)).with_role(["SYN02"], MarkRole.EXCLUDED)
+    result = again(sample, control=control)
+    assert result.trial.sd < 0.02
+    assert result.check_rms == pytest.approx(1, abs=0.05)
+    assert "SYN02" not in result.marks.names
+
+
+def test_two_marks_cannot_choose_a_cap(sample):
+    control = replace(sample.marks.control, marks=sample.marks.control.marks[:2])
+    with pytest.raises(RefusedError, match="Give the cap"):
+        again(sample, control=control)
+
+
+def test_agreement_by_hand():
+    marks = (Mark("A", 0, 0, 10, 0), Mark("B", 0.1, 0, 10, 0), Mark("C", 0.3, 0, 10, 0))
+    benchmarks = Benchmarks.of(Control(marks, parse_system("WGS84")))
+    found = measure_agreement(benchmarks, np.full(3, True), np.array([[10.1], [10.2], [10.0]]))
+    ppm = np.array([0.1 / 0.1, 0.1 / 0.3, 0.2 / 0.2]) / 111_319.49 * 1e6
+    assert (found.mean[0], found.sd[0]) == pytest.approx((0.1, 0.1))
+    assert (found.mean_ppm[0], found.rms_ppm[0] ** 2) == pytest.approx(
+        (ppm.mean(), np.mean(ppm**2)), rel=1e-5
+    )
+
+
+def test_the_left_out_figure_is_that_of_choosing_again_without_each_mark():
+    residuals = np.random.default_rng(8).normal(1, 0.03, (7, 12))
+    misses = []
+    for mark in range(7):
+        others = np.delete(residuals, mark, axis=0)
+        best = others.std(axis=0).argmin()
+        misses.append(residuals[mark, best] - others[:, best].mean())
+    assert left_out_rms(residuals) == pytest.approx(np.sqrt(np.mean(np.square(misses))))
+
+
+def test_progress_only_advances_and_can_stop_the_work():
+    seen = []
+
+    def progress(fraction, activity):
+        seen.append(fraction)
+        if "on the grid" in activity:
+            raise CancelledError
+
+    with pytest.raises(CancelledError):
+        replace(Setup().with_sample(), dem=None).compute(Control(), progress)
+    assert np.diff(seen).min() > -1e-12
+    assert 0.8 < seen[-1] < 1
+
+
+def test_a_setup_survives_the_job_file(tmp_path):
+    setup = Setup(
+        InputFile(tmp_path / "g.xyz", ReadOptions(columns=("longitude", "-"), angles="hp")),
+        unit="um/s2",
+        degree=180,
+        choices=Choices(Kernel.STOKES, 0.6, Gridding.COLLOCATION, drop_suspects=True),
+    )
+    for each in (setup, Setup().with_sample()):
+        assert decode_setup(json.loads(json.dumps(encode_setup(each)))) == each
+    with pytest.raises(RefusedError, match=r"gravimetric\.degree must be a whole number"):
+        decode_setup(encode_setup(setup) | {"degree": "high"})
+
+
+@pytest.mark.parametrize("wrong", [{"cap": 0}, {"cap": np.nan}, {"reach": -1}, {"margin": np.inf}])
+def test_impossible_choices_are_refused(wrong):
+    with pytest.raises(RefusedError, match="must be from"):
+        Choices(**wrong)

@@ -1,0 +1,157 @@
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pytest
+from PySide6.QtWidgets import QApplication
+from support.network_host import NetworkHost
+
+from surveyheights.geoids.opening import open_grid_geoid
+from surveyheights.gravity.kernels import Kernel
+from surveyheights.gravity.setup import InputFile, Setup
+from surveyheights.points.marks import Control, MarkRole
+from surveyheights.points.tables import read_table
+from surveyheights.ui.parts import file_dialogs, import_dialog, messages, tasks
+from surveyheights.ui.tools.gravimetric import STATE_KEY, GravimetricWindow
+
+
+@dataclass
+class Host(NetworkHost):
+    used_geoid: Path | None = None
+
+    def use_geoid(self, path):
+        self.used_geoid = path
+
+
+@pytest.fixture(autouse=True)
+def told(monkeypatch):
+    """What would have been shown in message boxes. A test that expects one takes it out."""
+    said = []
+    monkeypatch.setattr(messages, "tell", lambda _, text, tone="info": said.append(text))
+    yield said
+    assert said == []
+
+
+@pytest.fixture
+def window(qtbot):
+    made = GravimetricWindow(Host(), None)
+    qtbot.addWidget(made)
+    made.show()
+    return made
+
+
+@pytest.fixture
+def choose(window, monkeypatch):
+    monkeypatch.setattr(import_dialog, "import_table", lambda _, *what: read_table(*what))
+
+    def choose_file(key, path):
+        monkeypatch.setattr(file_dialogs, "ask_open", lambda *_: path)
+        window.choose_file(key)
+        tasks.wait_for_tasks()
+
+    return choose_file
+
+
+def press(button):
+    button.click()
+    tasks.wait_for_tasks()
+
+
+def sample_marks():
+    return Setup().with_sample().control(Control())
+
+
+def test_the_sample_fills_every_view_and_can_be_used(window, monkeypatch, tmp_path):
+    press(window.sample_button)
+    assert window.host.control == Control()
+    assert window.banner.text().startswith("Synthetic sample.")
+    assert "chosen on these same marks" in window.banner.text()
+    for tab in (*window.views.values(), window.profile_tab):
+        window.tabs.setCurrentWidget(tab)
+        assert tab.chooser.count()
+        for view in range(tab.chooser.count()):
+            tab.chooser.setCurrentIndex(view)
+            assert not tab.grab().isNull()
+    assert window.profile.rms < 0.03
+    assert {"Terrain", "Astro-geodetic levelling"} < {
+        s.heading for s in window.make_report().sections
+    }
+    monkeypatch.setattr(file_dialogs, "ask_save", lambda *_: tmp_path / "local.tif")
+    press(window.use_button)
+    assert window.host.control == sample_marks()
+    assert (
+        open_grid_geoid(window.host.used_geoid).grid.lattice.nodes == window.result.grid.values.size
+    )
+
+
+def test_a_stale_result_cannot_be_used(window, choose, samples):
+    window.host.control = sample_marks()
+    choose("gravity", samples / "synthetic_gravity.csv")
+    press(window.compute_button)
+    assert window.use_button.isEnabled()
+    window.form.cap.setValue(0.4)
+    assert "have changed" in window.banner.text()
+    assert not window.use_button.isEnabled()
+    assert window.make_report() is None
+    window.form.cap.setValue(0)
+    assert window.use_button.isEnabled()
+    window.host.control = window.host.control.with_role(["SYN03"], MarkRole.EXCLUDED)
+    press(window.use_button)
+    assert window.host.used_geoid is None
+    assert "have changed" in window.banner.text()
+
+
+def test_the_settings_are_kept_in_the_job(window, choose, qtbot, samples):
+    choose("dem", samples / "synthetic_dem.tif")
+    window.form.kernel.setCurrentText("Stokes")
+    window.form.degree.setValue(180)
+    window.form.drop_suspects.click()
+    reopened = GravimetricWindow(window.host, None)
+    qtbot.addWidget(reopened)
+    assert reopened.setup == window.setup == reopened.form.applied_to(reopened.setup)
+    assert (reopened.setup.degree, reopened.setup.choices.kernel) == (180, Kernel.STOKES)
+    assert reopened.form.files["dem"].name.text() == "synthetic_dem.tif"
+
+
+def test_damaged_settings_are_reported(qtbot):
+    window = GravimetricWindow(Host(states={STATE_KEY: {"choices": 3}}), None)
+    qtbot.addWidget(window)
+    assert "cannot be opened" in window.banner.text()
+
+
+def test_real_gravity_drives_out_the_whole_sample(window, choose, tmp_path):
+    window.change(Setup().with_sample())
+    (path := tmp_path / "real.csv").write_text("lat,lon,anomaly\n-33.91,149.77,12\n")
+    choose("gravity", path)
+    assert window.setup == Setup(InputFile(path))
+
+
+def test_with_no_gravity_the_model_alone_is_tested(window):
+    press(window.compute_button)
+    assert "no control marks" in window.banner.text()
+    window.host.control = sample_marks()
+    press(window.compute_button)
+    assert window.tabs.currentWidget() is window.views["Degree"]
+    assert window.views["Degree"].chooser.count() == 2
+    assert not window.use_button.isEnabled()
+
+
+def test_a_profile_needs_neither_gravity_nor_marks(window, choose, samples):
+    choose("deflections", samples / "synthetic_deflections.csv")
+    assert window.profile.geoid.info.label == "EGM2008 to degree 360"
+    window.host.geoid = open_grid_geoid("egm96")
+    window.compared_with.setCurrentIndex(0)
+    window.compared_with.activated.emit(0)
+    tasks.wait_for_tasks()
+    assert window.profile.geoid is window.host.geoid
+    assert window.report_button.isEnabled()
+    assert window.make_report().title == "Astro-geodetic levelling"
+
+
+def test_cancel_leaves_no_result(window):
+    window.change(replace(Setup().with_sample(), deflections=None))
+    window.compute_button.click()
+    window.findChild(tasks.ProgressDialog).cancel_button.click()
+    tasks.wait_for_tasks()
+    QApplication.processEvents()
+    assert window.result is None
+    assert not window.use_button.isEnabled()
