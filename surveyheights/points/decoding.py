@@ -168,4 +168,11 @@ def _legacy_encoding(text: str) -> str:
 def _redecoded(line: str, encoding: str) -> str:
     if line.isascii() or not _UNDECODED.search(line):
         return line
-    return line.encode("utf-8", "surrogateescape").decode(encoding, "replace")
+    if encoding == _WESTERN:
+        # Byte by byte, so that a UTF-8 file with one stray accent keeps its others.
+        return _UNDECODED.sub(lambda byte: _decoded(byte[0], encoding), line)
+    return _decoded(line, encoding)
+
+
+def _decoded(text: str, encoding: str) -> str:
+    return text.encode("utf-8", "surrogateescape").decode(encoding, "replace")

@@ -8,12 +8,15 @@ import polars as pl
 from ..errors import RefusedError
 from ..files import SourceFile
 from .cells import PADDING, looks_numeric
+from .columns import NAME
 from .input_table import InputTable, Understanding
 from .raw_table import MOST_COLUMNS
 from .splitting import Rows
 
 # A block of very short rows under one very wide one would be gigabytes of blank cells.
 _MOST_CELLS_IN_A_BLOCK = 8_000_000
+_TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
+_FOOT_ROWS = 3
 _TOO_WIDE = f"there are more columns than the limit of {MOST_COLUMNS:,}."
 
 
@@ -46,7 +49,7 @@ def as_table(
 ) -> InputTable:
     """One block, made as wide as the file's first."""
     width, notes = len(known.roles), (*known.notes, *rows.notes)
-    misshapen = _misshapen(cells, known)
+    misshapen = _misshapen(cells, known) | _totals(cells, known)
     if cells.width > width:
         notes += ("Some rows have more cells than the first rows. The extra cells were left out.",)
     cells = _widened(cells, width, known.name)[:, :width]
@@ -89,6 +92,14 @@ def _rows_equal_to(cells: pl.DataFrame, texts: list[str]) -> list[int]:
             break
         rows = rows.filter(cells.to_series(index).gather(rows).str.strip_chars(PADDING) == text)
     return rows.to_list()
+
+
+def _totals(cells: pl.DataFrame, known: Understanding) -> dict[int, str]:
+    """A spreadsheet's row of sums or means at the foot would pass for one more point."""
+    column = known.roles.index(NAME.key) if NAME.key in known.roles else 0
+    rows = range(max(cells.height - _FOOT_ROWS, 1), cells.height if column < cells.width else 0)
+    why = "this is a row of totals or averages, not a point"
+    return {row: why for row in rows if cells[row, column].strip(" :").lower() in _TOTALS}
 
 
 def _misshapen(cells: pl.DataFrame, known: Understanding) -> dict[int, str]:

@@ -94,7 +94,7 @@ def _headed(rows: Sequence[NumberedRow], index: int, layout: Layout) -> TableSta
         next_line, units = rows[index + 1]
         units = [unit.strip(PADDING + "()[]") for unit in units]
         named = [unit for unit in units if unit not in ("", "-")]
-        if named and all(map(is_unit, named)) and len(units) == len(headings):
+        if all(map(is_unit, named)) and len(units) == len(headings):
             pairs = zip(headings, units, strict=True)
             headings = [f"{text} ({unit})" if unit in named else text for text, unit in pairs]
             last_line = next_line

@@ -76,6 +76,7 @@ FORMS = {
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "longer rows": CLEAN.replace("20.341", "20.341,pin in kerb,found"),
     "units row": written(rows=[["", "(m)", "(m)", "m", "m"], *ROWS]),
+    "units row of dashes": written(rows=[["", *"----"], *ROWS]),
     "rule": CLEAN.replace("\nBM1", "\n-----------------\nBM1"),
     "code fence": f"```csv\n{CLEAN}```\n",
     "headings again": CLEAN.replace("BM3", ",".join(HEADINGS) + "\nBM3"),
@@ -131,6 +132,12 @@ def test_another_code_page_can_be_named(tmp_path):
         control(path, encoding="utf-8")
     with pytest.raises(RefusedError, match="not an encoding"):
         control(path, encoding="base64")
+
+
+def test_a_stray_byte_does_not_spoil_the_other_accents(tmp_path):
+    path = tmp_path / "marks.csv"
+    path.write_bytes(CLEAN.replace("BM1", "Crème ?").encode().replace(b"?", b"\xe9"))
+    assert control(path).names[0] == "Crème é"
 
 
 def test_names_are_text():
@@ -205,6 +212,7 @@ def test_an_unclear_comma_is_asked_about():
         (written(" ").replace("BM2", "BM 2"), "line 3: "),
         (written(headings=["a", "b", "c", "d", "e2"]), "--columns"),
         (written(headings=["Pt", "E", "N", "Height", "Elevation"]), "which kind of height"),
+        (CLEAN + "Average,320905.2,5813699.3,273.7,268.9", "line 6: this is a row of totals"),
         (",".join(HEADINGS), "no rows"),
         ("\n \n", "empty"),
     ],
