@@ -23,7 +23,7 @@ from .signs import sign_icon
 _SIGN = 14
 _SIGN_NAME = "sign:warning"
 _MOST_ROWS = 200
-_TABLE = '<table cellspacing="0" style="margin-bottom:8px" {}>{}</table>'
+_TABLE = '<table cellspacing="0" style="margin-top:4px; margin-bottom:8px" {}>{}</table>'
 
 
 class BlocksView(QTextBrowser):

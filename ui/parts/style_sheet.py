@@ -142,7 +142,7 @@ QListWidget#navigation::item {
 }
 QListWidget#navigation::item:selected:focus { border-color: $accent; }
 
-QTabWidget::pane { border: none; border-top: 1px solid $rule; top: -1px; }
+QTabWidget::pane { border: none; padding-top: 4px; }
 QTabBar { qproperty-drawBase: 0; outline: none; }
 QTabBar::tab {
     background: transparent; color: $muted; padding: 7px 13px;

@@ -35,10 +35,13 @@ def measure_columns(model: TableModel, font: QFont) -> list[Measure]:
         widest = max(values, *map(heading_metrics.horizontalAdvance, heading.split("\n")))
         return min(gutter + widest + 2 * PADDING + 2, _WIDEST_COLUMN)
 
+    # Flagged rows are the ones with something to say.
+    flagged = np.flatnonzero([] if model.table.flagged is None else model.table.flagged)
     measures = []
     for place, column in enumerate(model.table.columns):
         choices = model.editable.get(place) or ()
-        texts = {*choices, *(column.text(row).replace("-", "−") for row in _sample_rows(column))}
+        rows = [*_sample_rows(column), *flagged[:_ROWS_MEASURED].tolist()]
+        texts = {*choices, *(column.text(row).replace("-", "−") for row in rows)}
         values = max(map(metrics.horizontalAdvance, texts), default=0)
         values += ICON * bool(choices)
         gutter = ICON_ROOM * (place == 0 and model.any_flagged)

@@ -1,9 +1,10 @@
 """The frame that every window of the Tools menu shares."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QPushButton, QSplitter, QTabWidget, QWidget
 
 from surveyheights.reports.document import Report
@@ -51,6 +52,7 @@ class ToolWindow(QWidget):
         super().__init__(parent, Qt.WindowType.Window)
         self.host = host
         self._manual_page = manual_page
+        self._shown_before = False
         self.setWindowTitle(title)
         self.panel = column()
         self.panel.setContentsMargins(0, 0, SPACING, 0)
@@ -61,7 +63,8 @@ class ToolWindow(QWidget):
         self.report_button.setEnabled(False)
         self.splitter = QSplitter(childrenCollapsible=False, handleWidth=SPACING)
         self.splitter.addWidget(scrolling(holder(self.panel)))
-        self.splitter.addWidget(holder(column(self.banner, self.tabs)))
+        self._results = holder(column(self.banner, self.tabs))
+        self.splitter.addWidget(self._results)
         self.splitter.setStretchFactor(1, 1)
         self._lay_out(title, summary, panel_width)
         QShortcut(QKeySequence(Qt.Key.Key_F1), self).activated.connect(self.show_help)
@@ -113,13 +116,40 @@ class ToolWindow(QWidget):
     def show_help(self) -> None:
         manual.show_manual(self, self._manual_page)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if not self._shown_before:
+            self._shown_before = True
+            self._order_tab_stops()
+
+    def _order_tab_stops(self) -> None:
+        """The bar, the panel, the results, then Report and Help, whichever was made first."""
+        stops, widget = [], self.nextInFocusChain()
+        while widget is not None and widget is not self:
+            tabbed = widget.focusPolicy().value & Qt.FocusPolicy.TabFocus.value
+            if tabbed and widget.focusProxy() is None and widget.window() is self:
+                stops.append(widget)
+            widget = widget.nextInFocusChain()
+
+        def part(stop: QWidget) -> int:
+            if stop in (self.report_button, self._help_button):
+                return 3
+            return 2 if self._results.isAncestorOf(stop) else int(self.splitter.isAncestorOf(stop))
+
+        stops.sort(key=part)
+        for earlier, later in pairwise(stops):
+            self.setTabOrder(earlier, later)
+        next(stop for stop in stops if stop.isEnabled() and stop.isVisibleTo(self)).setFocus()
+
     def _lay_out(self, title: str, summary: str, panel_width: int) -> None:
         heading = column(label(title, "title"))
         heading.setSpacing(2)
         if summary:
             heading.addWidget(label(summary, "muted"))
-        help_button = button("Help", self.show_help, tooltip="The manual's page for this tool (F1)")
-        bar = row(self.button_bar, STRETCH, self.report_button, help_button)
+        self._help_button = button(
+            "Help", self.show_help, tooltip="The manual's page for this tool (F1)"
+        )
+        bar = row(self.button_bar, STRETCH, self.report_button, self._help_button)
         layout = column(heading, bar, self.splitter, margin=MARGIN)
         layout.setSpacing(12)
         layout.setStretchFactor(self.splitter, 1)

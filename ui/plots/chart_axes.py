@@ -9,7 +9,7 @@ from .frame import Frame, Span
 from .ticks import decimals_for, multiples, number, round_above
 
 _X_SPACING = 70
-_Y_SPACING = 38
+_Y_SPACING = 26
 _TICK = 4
 _MOST_LINES = 3
 _SLANTED_SPACING = 17

@@ -39,7 +39,8 @@ class ContourLabel:
 
     @property
     def outline(self) -> QPolygonF:
-        half = text_width(self.text, SMALL_TEXT) / 2 + 2
+        """The gap in the contour, wide enough that a minus sign is not taken for the line."""
+        half = text_width(self.text, SMALL_TEXT) / 2 + _LABEL_SPACING - 1
         turned = QTransform().translate(self.x, self.y).rotate(self.angle)
         return turned.map(QPolygonF(QRectF(-half, -5, 2 * half, 10)))
 

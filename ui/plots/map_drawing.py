@@ -163,6 +163,7 @@ class MapDrawing:
         if self.figure.to_scale:
             room.take(scale_place)
             room.take(north_place)
+        self.lines.keep_names_off(frame, room)
         self.names = place_names(spots, room)
         self._draw_ground(canvas, frame, room)
         self.lines.draw(canvas, frame)
@@ -190,9 +191,10 @@ class MapDrawing:
                 outside.addRect(frame.box)
                 canvas.painter.fillPath(outside, faded(canvas.colours.surface, _FADE))
             field.draw_labels(canvas, labels)
-        with canvas.clipped(frame.box, words):
-            canvas.pen(canvas.colours.muted, 1.1, _OUTLINE_DASHES)
-            canvas.painter.drawPath(outline)
+        if len(corners) > 1:
+            with canvas.clipped(frame.box, words):
+                canvas.pen(canvas.colours.muted, 1.1, _OUTLINE_DASHES)
+                canvas.painter.drawPath(outline)
 
 
 def _emptiest(places: Sequence[QRectF], spots: Sequence[Spot]) -> QRectF:

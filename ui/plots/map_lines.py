@@ -14,6 +14,7 @@ from .frame import Frame
 from .hit import REACH, Hit, identity_of, least_within_reach
 from .inks import faded
 from .legend import Entry, Stroke
+from .placing import Room
 
 _MOST_AT_FULL_WIDTH = 600
 _STACKING = ("off", "plain", "flagged")
@@ -29,6 +30,12 @@ class LineLayers:
     def draw(self, canvas: Canvas, frame: Frame) -> None:
         for layer in sorted(self.layers, key=lambda layer: _STACKING.index(layer.style)):
             _draw_lines(canvas, frame, layer.ends, _stroke(canvas, layer))
+
+    def keep_names_off(self, frame: Frame, room: Room) -> None:
+        """Among very many lines there is no clear place to prefer."""
+        for layer in self.layers:
+            if len(layer.ends) <= _MOST_AT_FULL_WIDTH:
+                room.shun_lines(_in_pixels(frame, layer.ends))
 
     def draw_selection(self, canvas: Canvas, frame: Frame, ids: IntArray) -> None:
         stroke = Stroke(faded(canvas.colours.accent, 0.55).name(QColor.NameFormat.HexArgb), 7)

@@ -24,6 +24,7 @@ class Room:
         shape = (int(box.height() / _CELL) + 1, int(box.width() / _CELL) + 1)
         self._taken = np.zeros(shape, dtype=bool)
         self._symbols = np.empty((0, 3))
+        self._lined = np.zeros(shape, dtype=bool)
 
     def take(self, box: QRectF) -> None:
         self._taken[self._cells(box)] = True
@@ -33,6 +34,15 @@ class Room:
         self._symbols = symbols
         for x, y, radius in symbols.tolist():
             self.take(QRectF(x - radius, y - radius, 2 * radius, 2 * radius))
+
+    def shun_lines(self, ends: FloatArray) -> None:
+        """Have names prefer places off these lines, given as rows of x₁, y₁, x₂, y₂."""
+        steps = np.linspace(0, 1, max(self._lined.shape))[:, None, None]
+        points = (ends[:, :2] + steps * (ends[:, 2:] - ends[:, :2])).reshape(-1, 2)
+        cells = (points - (self._box.left(), self._box.top())) / _CELL
+        inside = np.all((cells >= 0) & (cells < self._lined.shape[::-1]), axis=1)
+        columns, rows = cells[inside].astype(int).T
+        self._lined[rows, columns] = True
 
     def is_free(self, box: QRectF) -> bool:
         return self._box.contains(box) and not self._taken[self._cells(box)].any()
@@ -52,11 +62,13 @@ class Room:
         """
         for distance in _DISTANCES if needed else _DISTANCES[:1]:
             reach = radius + _CLEARANCE + _CELL / 2 + distance
+            boxes = []
             for across, down in _DIRECTIONS:
                 left = x + across * (reach + width / 2) - width / 2
                 # At a corner the box overlaps the symbol's row, so that it is seen to belong to it.
                 rise = height * 0.6 + distance if across else reach + height / 2
-                box = QRectF(left, y + down * rise - height / 2, width, height)
+                boxes.append(QRectF(left, y + down * rise - height / 2, width, height))
+            for box in sorted(boxes, key=lambda box: self._lined[self._cells(box)].sum()):
                 if self.is_free(box) and (distance or not self._has_rival(box, x, y)):
                     self.take(box)
                     return box

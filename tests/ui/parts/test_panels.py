@@ -95,6 +95,19 @@ def test_a_tool_window_reports_refusals_and_opens_its_report_and_help(qtbot, tol
     assert window.findChild(ReportDialog).preview.report.title == "Height report"
 
 
+def test_tab_walks_a_tool_window_in_reading_order(qtbot):
+    window = ToolWindow(None, None, "Tool")
+    qtbot.addWidget(window)
+    table, field = window.add_table("Results"), widgets.number_box(1, 0, 9, 0)
+    window.panel.addWidget(field)
+    adjust = window.add_button("Adjust", print)
+    window.report_button.setEnabled(True)
+    window.show()
+    for stop in (adjust, field, window.tabs.tabBar(), table, window.report_button):
+        assert window.focusWidget() is stop
+        window.focusNextChild()
+
+
 @pytest.fixture
 def reader(qtbot, tmp_path, monkeypatch):
     (tmp_path / "images").mkdir()

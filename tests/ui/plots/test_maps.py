@@ -138,6 +138,14 @@ def test_names_never_overlap_the_suspect_is_named_and_zooming_names_more(qtbot):
     assert share_named() > whole + 0.2
 
 
+def test_a_name_stands_clear_of_its_stations_line(qtbot):
+    ends = np.array([[0, 0, 1000, 0.0]])
+    stations = MapPoints("Station", "fixed", ends[0, 0::2], ends[0, 1::2], ["W", "E"])
+    view = shown_view(qtbot, MapFigure("", False, None, [stations], [MapLines("Line", ends)]))
+    west = view.area.frame().point(0, 0)
+    assert view.area.drawing.names[0].box.right() < west.x()
+
+
 def test_a_click_reports_the_id_and_a_selection_shows(qtbot):
     view, picked = shown_view(qtbot, control_map()), []
     view.picked.connect(picked.append)
