@@ -6,7 +6,7 @@ from typing import Any, Final
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, as_floats
 from ..errors import RefusedError
 from ..points.angles import parse_angle
 from ..points.columns import LATITUDE, NAME, Layout, Role
@@ -129,7 +129,7 @@ class LevellingRun:
 
 @dataclass(frozen=True, eq=False)
 class RunHeights:
-    """One entry a mark. Whatever needs observed gravity is NaN from the first mark that lacks it."""
+    """One entry a mark. What needs observed gravity is NaN from the first mark that lacks it."""
 
     run: LevellingRun
     uncorrected: FloatArray
@@ -195,9 +195,9 @@ def run_heights(run: LevellingRun) -> RunHeights:
 
 
 def _first_number(run: LevellingRun, latitude: FloatArray, gravity: FloatArray) -> FloatArray:
-    start = np.array([run.start])
+    start = as_floats(run.start)
     if run.start_system == GEOPOTENTIAL:
-        return start * KILOGAL_METRE
+        return as_floats(run.start * KILOGAL_METRE)
     number = start * mean_gravity(HeightSystem(run.start_system), start, latitude, gravity)
     if np.isnan(number[0]):
         raise RefusedError(f"a run from a Helmert height needs gravity at {run.marks[0].name}.")

@@ -65,6 +65,7 @@ def basis_facts(result: AdjustedNetwork, *, edited: bool = False) -> Facts:
         ("Reference frame", f"{network.system.datum}, on the GRS80 ellipsoid"),
         ("Datum", _datum(result)),
         ("Geoid", "none" if geoid is None else _geoid(result, geoid_label(geoid))),
+        *([("H is on", result.height_datum)] if result.height_datum else []),
         ("Converged", f"in {counted(result.iterations, 'iteration')}"),
     ]
     if layout.touched_by(ELEVATIONS).any():
@@ -87,8 +88,7 @@ def basis_facts(result: AdjustedNetwork, *, edited: bool = False) -> Facts:
 def _geoid(result: AdjustedNetwork, label: str) -> str:
     if not isinstance(result.geoid, Geoid):
         return f"{label}, by station name"
-    info = result.geoid.info
-    return f"{label}, {info.method}; h − N gives {info.height_datum} heights"
+    return f"{label}, {result.geoid.info.method}"
 
 
 def _datum(result: AdjustedNetwork) -> str:

@@ -15,7 +15,7 @@ from .figures import MapField, MapFigure, MapPoints
 from .geocentric_tables import MILLIMETRES, names_column
 
 _NODES = 81
-_MARGIN = 0.08
+_MARGIN = 0.15
 _LEAST_PROBABILITY = 0.001
 
 
@@ -78,6 +78,7 @@ def corrections_table(result: AdjustedNetwork) -> Table:
             Column("Correction (mm)", values * MILLIMETRES, 1, signed=True),
             Column("SD (mm)", sd * MILLIMETRES, 1),
             Column("SD of H (mm)", result.sd[:, 3] * MILLIMETRES, 1),
+            Column("Tests the geoid", np.where(result.layout.testing_geoid, "yes", "no").tolist()),
         ]
     )
 
@@ -88,7 +89,7 @@ def error_facts(result: AdjustedNetwork, error: GeoidError) -> Facts:
         f"{format_angle(math.degrees(surface.latitude), 'latitude')}, "
         f"{format_angle(math.degrees(surface.longitude), 'longitude')}"
     )
-    rows = [("E and N", f"kilometres east and north of {centre}")]
+    rows = [("e and n", f"kilometres east and north of {centre}")]
     if surface.key == "wave":
         rows.append(("Wavelength L", f"{surface.wavelength / 1000:g} km"))
     if surface.means is not None:
@@ -110,7 +111,9 @@ def error_map(result: AdjustedNetwork, error: GeoidError) -> MapFigure:
     longitude, latitude = np.meshgrid(across, down)
     values = error.at(latitude.ravel(), longitude.ravel())[0].reshape(latitude.shape)
     names = [result.layout.names[index] for index in chosen]
-    corners = Outline.around(x * METRES_PER_DEGREE, y * METRES_PER_DEGREE).corners
+    # Beyond the stations that test the geoid, the correction is extrapolated.
+    testing = result.layout.testing_geoid[chosen]
+    corners = Outline.around(x[testing] * METRES_PER_DEGREE, y[testing] * METRES_PER_DEGREE).corners
     verdict = "significant" if error.overall.significant else "not significant"
     return MapFigure(
         f"Correction to the geoid ({verdict})",

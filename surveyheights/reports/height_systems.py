@@ -88,7 +88,7 @@ def corrections_chart(result: RunHeights) -> ChartFigure:
         "Normal": result.heights[HeightSystem.NORMAL],
     }
     named = len(rise) <= _MOST_NAMED
-    places = np.arange(len(rise)) + (0.0 if named else 1.0)
+    places = np.arange(len(rise), dtype=np.float64) + (0 if named else 1)
     series = [
         Series(label, "line", places[known], ((values - values[0] - rise) * _MILLIMETRES)[known])
         for label, values in heights.items()

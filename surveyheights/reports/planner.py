@@ -9,7 +9,7 @@ from ..details import JobDetails
 from ..levelling import LIMIT_MM_PER_ROOT_KM
 from ..networks.planner import Plan, limit
 from .adjustment import input_facts
-from .document import Column, Facts, Paragraph, Report, Section, Table
+from .document import Block, Column, Facts, Paragraph, Report, Section, Table
 from .figures import ChartFigure, Guide, Series
 
 _CHART_POINTS = 200
@@ -96,6 +96,10 @@ def plan_report(plan: Plan, details: JobDetails) -> Report:
         "The errors of GPS and of the geoid are taken as independent, and added in quadrature. "
         "This is an expectation from the precisions given, and not a test of any survey."
     )
-    blocks = [Paragraph(plan_verdict(plan), strong=True), plan_chart(plan), orders_table(plan)]
+    blocks: list[Block] = [
+        Paragraph(plan_verdict(plan), strong=True),
+        plan_chart(plan),
+        orders_table(plan),
+    ]
     sections = [Section("Summary", blocks), Section("Basis", [plan_facts(plan), method])]
     return Report("Survey plan", details, sections)

@@ -20,9 +20,25 @@ CENTRE = (-36.7, 146.9)
 SECOND = np.radians(1 / 3600)
 GEOD = Geod(ellps="GRS80")
 TO_XYZ = Transformer.from_pipeline("+proj=cart +ellps=GRS80")
-HEADINGS = (
-    "type from to third value sd instrument_height target_height dx dy dz cxx cxy cxz cyy cyz czz"
-).split()
+HEADINGS = [
+    "type",
+    "from",
+    "to",
+    "third",
+    "value",
+    "sd",
+    "instrument_height",
+    "target_height",
+    "dx",
+    "dy",
+    "dz",
+    "cxx",
+    "cxy",
+    "cxz",
+    "cyy",
+    "cyz",
+    "czz",
+]
 
 
 def kilometres(latitude, longitude, centre=CENTRE):
@@ -138,7 +154,7 @@ class Survey:
         return np.linalg.norm(self.xyz(end) - self.xyz(start))
 
     def write(self, folder, fixed, *, prefix="", title="", astray=1.0):
-        """`fixed` gives axes by name; a final "H" fixes the levelled height, not the ellipsoidal."""
+        """`fixed` gives axes by name; a final "H" makes the fixed height a levelled one."""
         random, stations = np.random.default_rng(1), []
         for name, (latitude, longitude, height) in self.places.items():
             axes = fixed.get(name, "")
@@ -242,7 +258,7 @@ def write_samples(folder):
         east, north = kilometres(latitude, longitude)
         return egm2008(latitude, longitude) - 0.006 * east + 0.003 * north
 
-    survey = regional_survey(separation=egm2008, seed=1)
+    survey = regional_survey(separation=egm2008, seed=0)
     title = "SYNTHETIC: simulated on GDA2020 with EGM2008 as the true geoid. Not a real survey."
     survey.write(folder, {"S01": "ENU"}, prefix="synthetic_3d_", title=title)
     title = "SYNTHETIC: EGM2008, spoilt so that it needs +6 mm/km to the east and -3 to the north."

@@ -2,7 +2,6 @@
 
 import argparse
 import math
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +13,9 @@ from surveyheights.files import refuse_overwriting
 from surveyheights.geoids.station_values import read_geo
 from surveyheights.heights.geoid_choice import COLUMN, open_geoid
 from surveyheights.networks.geocentric.adjustment import AdjustedNetwork, adjust_network
-from surveyheights.networks.geocentric.building import joined
 from surveyheights.networks.geocentric.geoid_error import ERROR_SURFACES, SignificanceTest
 from surveyheights.networks.geocentric.options import Options
-from surveyheights.networks.geocentric.reading import read_measurements, read_stations
+from surveyheights.networks.geocentric.reading import read_network
 from surveyheights.networks.geocentric.records import ARC_SECOND
 from surveyheights.networks.geocentric.separations import NetworkGeoid, geoid_file
 from surveyheights.reports import geocentric_geoid, geocentric_tables
@@ -65,19 +63,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     options, reading = _options(arguments), read_options(arguments)
-    network = joined(
-        read_stations(arguments.stations, chosen_system(arguments), reading),
-        read_measurements(
-            arguments.measurements, replace(reading, columns=arguments.measurement_columns)
-        ),
-    )
+    files, columns = (arguments.stations, arguments.measurements), arguments.measurement_columns
+    network = read_network(*files, chosen_system(arguments), reading, columns)
     geoid = _geoid(arguments.geoid)
     result = adjust_network(network, geoid, options)
     outcome = Outcome(_summary(result), _data(result), result.warnings)
     if arguments.report:
         from ..printing.pdf import save_pdf
 
-        inputs = [arguments.stations, arguments.measurements, geoid and geoid_file(geoid).path]
+        inputs = [*files, geoid_file(geoid).path if geoid else None]
         refuse_overwriting(arguments.report, inputs)
         save_pdf(geocentric_report(result, JobDetails()), arguments.report)
     return outcome
@@ -109,6 +103,8 @@ def _summary(result: AdjustedNetwork) -> list[str | Table]:
     facts = statistics_facts(statistics, scaled=result.is_scaled)
     summary: list[str | Table] = [*verdict(statistics, result.describe), ""]
     summary += [f"{label}: {value}" for label, value in facts.rows]
+    if result.height_datum:
+        summary.append(f"H is on: {result.height_datum}")
     if error := result.geoid_error:
         summary += ["", geocentric_geoid.error_verdict(result, error), ""]
         summary += [geocentric_geoid.tests_table(error), "", geocentric_geoid.terms_table(error)]
@@ -160,6 +156,7 @@ def _data(result: AdjustedNetwork) -> dict[str, Any]:
         "variance_factor": statistics.variance_factor,
         "chi_square": statistics.chi_square,
         "global_test": statistics.global_test,
+        "height_datum": result.height_datum,
         "iterations": result.iterations,
         "stations": _records(stations),
         "observations": _records(observations),

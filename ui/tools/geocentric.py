@@ -17,7 +17,8 @@ from surveyheights.phrases import counted
 from surveyheights.points.angles import format_angle
 from surveyheights.points.input_table import InputTable
 from surveyheights.points.marks import Control
-from surveyheights.points.systems import CoordinateSystem
+from surveyheights.points.options import QuestionError
+from surveyheights.points.systems import CoordinateSystem, parse_system
 from surveyheights.progress import Progress
 from surveyheights.reports import geocentric_geoid as verification
 from surveyheights.reports import geocentric_tables as tables
@@ -35,6 +36,7 @@ from .network_window import NetworkWindow
 from .network_window_parts import Findings, Listing
 
 _FIXED_COLUMN = 1
+_USUAL_FRAMES = ("GDA2020", "GDA94")
 _NO_ERROR = 'Choose a form under "Geoid error" to estimate it and map it here.'
 
 
@@ -83,8 +85,10 @@ class GeocentricWindow(NetworkWindow[Setup, AdjustedNetwork]):
             )
             stations = ImportDialog(self, path, replace(purpose, usual_system=usual), usual).ask()
         else:
-            stations = reading.read_stations(path)
-        return stations and replace(self._current(), station_list=stations).tidied()
+            stations = self._dynadjust_stations(path)
+        if stations is None:
+            return None
+        return replace(self._current(), station_list=stations).tidied()
 
     def with_observations(self, path: Path) -> Setup | None:
         def attempt(table: InputTable, _: CoordinateSystem | None) -> Trial:
@@ -102,10 +106,18 @@ class GeocentricWindow(NetworkWindow[Setup, AdjustedNetwork]):
             measurements = ImportDialog(self, path, purpose).ask()
         else:
             measurements = reading.read_measurements(path)
-        return measurements and replace(self._current(), measurement_list=measurements).tidied()
+        if measurements is None:
+            return None
+        return replace(self._current(), measurement_list=measurements).tidied()
 
     def adjuster(self, network: Setup) -> Callable[[Progress], AdjustedNetwork]:
-        return network.adjust
+        return network.adjuster()
+
+    def adjust(self) -> None:
+        super().adjust()
+        if self.network is not None and self.network.lacking:
+            # Half-way through opening two files, nothing is wrong yet.
+            self.banner.show_message(self.network.lacking)
 
     def listings(self, network: Setup, result: AdjustedNetwork | None) -> tuple[Listing, Listing]:
         stations, count = network.stations, len(network.stations)
@@ -207,6 +219,16 @@ class GeocentricWindow(NetworkWindow[Setup, AdjustedNetwork]):
             return GeoidReference.to(name_or_path)
 
         run_task(self, "Opening the geoid", work, self._use_geoid)
+
+    def _dynadjust_stations(self, path: Path) -> StationList | None:
+        try:
+            return reading.read_stations(path)
+        except QuestionError as doubt:
+            if doubt.flag != "--crs":
+                raise
+            question = f"{path.name}: {doubt.question} Which frame are the stations in?"
+        frame = messages.ask(self, question, _USUAL_FRAMES)
+        return None if frame is None else reading.read_stations(path, parse_system(frame))
 
     def _use_geoid(self, geoid: GeoidReference | StationValues | None) -> None:
         self.change(replace(self._current(), geoid=geoid))

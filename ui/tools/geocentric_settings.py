@@ -12,6 +12,7 @@ from surveyheights.networks.geocentric.options import LARGEST_REFRACTION, WAVELE
 from ..parts.widgets import (
     MARGIN,
     STRETCH,
+    Item,
     choice_box,
     column,
     form,
@@ -45,20 +46,20 @@ class Settings(QObject):
         self.with_levelling = QCheckBox("Use the &levelled differences and heights")
         self.scale_sd = QCheckBox("Scale standard deviations by the &variance factor")
         self.brief = holder(form(("&Geoid", self.geoid), ("Geoid &error", self.surface)))
-        self.page = holder(
-            column(
-                self.with_levelling,
-                label("Left out, the levelling remains an independent check on the geoid.", "hint"),
-                self.scale_sd,
-                label("Otherwise they are a priori, as in DynAdjust.", "hint"),
-                row(form(("Coefficient of re&fraction", self.refraction)), STRETCH),
-                label("Zero if zenith angles are already corrected; otherwise about 0.13.", "hint"),
-                row(form(("Wavele&ngth of the geoid's error", self.wavelength)), STRETCH),
-                label("Used when the error is estimated as a tilt and a wave.", "hint"),
-                STRETCH,
-                margin=MARGIN,
-            )
-        )
+        refraction = row(form(("Coefficient of re&fraction", self.refraction)), STRETCH)
+        wavelength = row(form(("Wavele&ngth of the geoid's error", self.wavelength)), STRETCH)
+        hinted: list[tuple[Item, str]] = [
+            (self.with_levelling, "Left out, the levelling remains an independent check."),
+            (self.scale_sd, "Otherwise they are a priori, as in DynAdjust."),
+            (refraction, "Zero if zenith angles are already corrected; otherwise about 0.13."),
+            (wavelength, "Used when the error is estimated as a tilt and a wave."),
+        ]
+        groups = [column(field, label(hint, "hint")) for field, hint in hinted]
+        for group in groups:
+            group.setSpacing(2)
+        page = column(*groups, STRETCH, margin=MARGIN)
+        page.setSpacing(MARGIN)
+        self.page = holder(page)
         self.geoid.activated.connect(self._choose_geoid)
         for signal in (
             self.surface.activated,

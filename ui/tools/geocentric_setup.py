@@ -1,6 +1,6 @@
 """Everything that the 3D network's window keeps in the job."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -92,13 +92,23 @@ class Setup:
         listing = replace(self.measurement_list, measurements=measurements)
         return replace(self, measurement_list=listing, edited=True).tidied()
 
-    def adjust(self, progress: Progress) -> AdjustedNetwork:
+    @property
+    def lacking(self) -> str:
+        """What must be opened before there is a network; "" if nothing."""
+        if self.station_list is None:
+            return "Open the file of stations next."
+        return "" if self.measurement_list else "Open the file of observations next."
+
+    def adjuster(self) -> Callable[[Progress], AdjustedNetwork]:
         if self.station_list is None or self.measurement_list is None:
-            wanted = "stations" if self.station_list is None else "observations"
-            raise RefusedError(f"Open the file of {wanted} next.")
-        geoid = self.geoid.open() if isinstance(self.geoid, GeoidReference) else self.geoid
-        network = joined(self.station_list, self.measurement_list)
-        return adjust_network(network, geoid, self.options, progress)
+            raise RefusedError(self.lacking)
+        parts = self.station_list, self.measurement_list
+
+        def adjust(progress: Progress) -> AdjustedNetwork:
+            geoid = self.geoid.open() if isinstance(self.geoid, GeoidReference) else self.geoid
+            return adjust_network(joined(*parts), geoid, self.options, progress)
+
+        return adjust
 
     def to_json(self) -> dict[str, Any]:
         geoid, stations, measurements = self.geoid, self.station_list, self.measurement_list

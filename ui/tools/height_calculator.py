@@ -96,7 +96,7 @@ class HeightCalculatorWindow(CalculatorWindow[LevellingRun]):
         self.report_button.setEnabled(self.result is not None)
 
     def make_report(self) -> Report | None:
-        return self.result and reports.run_report(self.result, self.host.details)
+        return reports.run_report(self.result, self.host.details) if self.result else None
 
     def input_paths(self) -> list[str]:
         return [*super().input_paths(), *self._opened]

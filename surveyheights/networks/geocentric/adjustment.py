@@ -9,21 +9,22 @@ from scipy import sparse
 
 from ...arrays import FloatArray
 from ...errors import RefusedError
+from ...geoids.model import Geoid
 from ...gravity.normal import MEAN_RADIUS
 from ...progress import Progress, no_progress, part_of
 from ..engine import Analysis, analyse
 from ..factor import Sparse
 from ..statistics import NetworkStatistics
 from .cautions import cautions, geoid_datum_warnings, refuse_geoid_gaps
-from .datum import refuse_without_datum, shows_geoid_offset
+from .datum import has_levelled_datum, refuse_without_datum, shows_geoid_offset
 from .equation_system import form_equations, form_weights, scaled_covariances
 from .equations import QUANTITIES, SEPARATION
 from .geoid_error import ErrorSurface, GeoidError
 from .iteration import Converged, Problem, given_sites, iterate, undetermined
 from .layout import Layout
 from .options import USUAL, Options
-from .records import AT_ONE_STATION, ELEVATIONS, LEVELLING, Kind, Network
-from .separations import NetworkGeoid, geoid_at
+from .records import AT_ONE_STATION, Network
+from .separations import NetworkGeoid, geoid_at, geoid_label
 from .sites import Sites
 
 _MEANINGLESS_SD: Final = 25.0
@@ -86,6 +87,17 @@ class AdjustedNetwork:
     @property
     def levelled_height(self) -> FloatArray:
         return self.ellipsoidal_height - self.separation
+
+    @property
+    def height_datum(self) -> str | None:
+        """What the levelled heights are on."""
+        if self.geoid is None:
+            return None
+        if has_levelled_datum(self.layout):
+            return "the datum of the given levelled heights"
+        if isinstance(self.geoid, Geoid):
+            return self.geoid.info.height_datum
+        return f"the datum of {geoid_label(self.geoid)}"
 
     @cached_property
     def error_at_stations(self) -> tuple[FloatArray, FloatArray]:
@@ -151,8 +163,7 @@ def adjust_network(
 def _refuse_unverifiable(layout: Layout, geoid: NetworkGeoid | None) -> None:
     if geoid is None:
         raise RefusedError("a geoid's error cannot be estimated without a geoid (--geoid).")
-    senses = layout.touched_by({*LEVELLING, *ELEVATIONS, Kind.ASTRONOMIC_AZIMUTH})
-    if not (senses | (layout.holds_levelled_height & layout.measured)).any():
+    if not layout.testing_geoid.any():
         raise RefusedError(
             "nothing in this network tests the geoid. That takes levelling, levelled heights or "
             "zenith angles, as well as GNSS.",
@@ -175,9 +186,12 @@ def _adjusted(
     converged = iterate(problem, start, part_of(progress, 0, 0.5))
     sites = converged.sites
     functions = _local_functions(converged)
-    analysis = analyse(converged.solution, functions, part_of(progress, 0.5, 1))
-    sd = np.sqrt(analysis.covariance.of_functions(functions)).reshape(-1, 4)
-    if (loose := (sd > _MEANINGLESS_SD + 2 * _datum_sd(layout, line_sd)).any(axis=1)).any():
+    free_count = int(layout.free.sum())
+    of_moves, of_terms = functions[:, :free_count], functions[:, free_count:].toarray()
+    of_moves.resize(functions.shape)
+    analysis = analyse(converged.solution, of_moves, part_of(progress, 0.5, 1))
+    sd = np.sqrt(_variances(analysis, of_moves, of_terms)).reshape(-1, 4)
+    if (loose := sd.max(axis=1) > _MEANINGLESS_SD + 2 * _datum_sd(layout, line_sd)).any():
         raise undetermined(layout, loose)
     factor = analysis.statistics.variance_factor
     scale = factor if options.scale_sd and factor is not None else 1.0
@@ -218,6 +232,17 @@ def _local_functions(converged: Converged) -> Sparse:
     blocks[:, 3, :3], blocks[:, 3, SEPARATION] = sites.up, -1
     local = sparse.bsr_array((blocks, np.arange(count), np.arange(count + 1))).tocsr()
     return sparse.csr_array(local @ converged.by_unknowns)
+
+
+def _variances(analysis: Analysis, of_moves: Sparse, of_terms: FloatArray) -> FloatArray:
+    """The error's terms touch every station. Asked for with the stations' own covariances, they
+    would make the inverse dense; apart, they cost one solve each."""
+    every = np.arange(of_moves.shape[1])
+    terms = every[len(every) - of_terms.shape[1] :]
+    with_terms = analysis.covariance.entries(every[:, None], terms)
+    shares = (2 * (of_moves @ with_terms) + of_terms @ with_terms[terms]) * of_terms
+    variances: FloatArray = analysis.covariance.of_functions(of_moves) + shares.sum(axis=1)
+    return np.maximum(variances, 0)
 
 
 def _geoid_error(

@@ -11,6 +11,7 @@ from ...errors import RefusedError
 from ...geoids.datum_rules import check_datum
 from ...geoids.model import Geoid
 from ...phrases import capitalised, counted, listed
+from ...points.datums import DatumMismatchError
 from .datum import has_ellipsoidal_datum
 from .frames import system_of_frame
 from .layout import ON_THE_GEOID, Layout
@@ -49,7 +50,15 @@ def geoid_datum_warnings(layout: Layout, geoid: NetworkGeoid | None) -> list[str
     """Refuses a geoid that was made for another datum. A .geo file does not name its own."""
     if not isinstance(geoid, Geoid):
         return []
-    return check_datum(geoid.info, layout.network.system.datum, fitted=False)
+    datum = layout.network.system.datum
+    try:
+        return check_datum(geoid.info, datum, fitted=False)
+    except DatumMismatchError as mismatch:
+        # Its advice is to convert the coordinates, which is not offered for a network.
+        raise RefusedError(
+            f"{geoid.info.label} is for {mismatch.wanted} ellipsoidal heights, and the stations "
+            f"are in {datum}: every height would be about 0.1 m wrong. Use a geoid for {datum}."
+        ) from mismatch
 
 
 def cautions(
@@ -100,7 +109,7 @@ def _on_stations(layout: Layout, sd: FloatArray) -> Iterator[str]:
             "only positions are measured at {}, so no height is adjusted there.",
         ),
         (
-            (sd[:, :3] > _WEAK_SD).any(axis=1),
+            np.nan_to_num(sd[:, :3]).max(axis=1) > _WEAK_SD,
             f"the network is weak at {{}}: a standard deviation there is over {_WEAK_SD:g} m.",
         ),
     ]:

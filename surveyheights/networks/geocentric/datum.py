@@ -58,6 +58,10 @@ def has_ellipsoidal_datum(layout: Layout) -> bool:
     return bool((_height_anchors(layout)[0] & layout.measured).any())
 
 
+def has_levelled_datum(layout: Layout) -> bool:
+    return bool((_height_anchors(layout)[1] & layout.measured).any())
+
+
 def shows_geoid_offset(layout: Layout) -> bool:
     """True if a known ellipsoidal height is joined to a known levelled one."""
     parts = layout.parts_joined_by(IN_HEIGHT)

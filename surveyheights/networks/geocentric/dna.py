@@ -78,8 +78,8 @@ def read_stations(text: str, source: SourceFile, system: CoordinateSystem | None
                 stations.append(
                     dynadjust.station(name, constraints, form, place, zone, line.number)
                 )
-        notes = contents.notes(source, len(stations))
-        return dynadjust.station_list(stations, contents.frame, system, source, notes)
+    notes = contents.notes(source, len(stations))
+    return dynadjust.station_list(stations, contents.frame, system, source, notes)
 
 
 def read_measurements(text: str, source: SourceFile) -> MeasurementList:

@@ -13,6 +13,7 @@ from ...arrays import FloatArray
 from ...errors import RefusedError
 from ...files import SourceFile
 from ...points.angles import parse_hp
+from ...points.options import QuestionError
 from ...points.systems import CoordinateSystem
 from .building import StationList, checked_measurement, checked_station, geocentric_station
 from .frames import system_of_frame
@@ -118,8 +119,8 @@ def station(
     else:
         latitude, longitude = packed_angle(first, "latitude"), packed_angle(second, "longitude")
     value = number(height, "height")
-    heights = (value, None) if form == "LLh" else (None, value)
-    return checked_station(Station(name, latitude, longitude, *heights, fixed, line))
+    above, levelled = (value, None) if form == "LLh" else (None, value)
+    return checked_station(Station(name, latitude, longitude, above, levelled, fixed, line))
 
 
 @cache
@@ -145,7 +146,8 @@ def station_list(
     system = chosen or named
     if system is None:
         cause = f'the frame "{frame}" is not known' if frame else "it names no reference frame"
-        raise RefusedError(f"{cause}. Name the stations' coordinate system (--crs).")
+        advice = "Name the stations' coordinate system (--crs)."
+        raise QuestionError(f"{cause}.", "--crs", advice=advice, source=source.name)
     if named and system.datum != named.datum:
         notes = [*notes, f"{source.name} says {frame}, but is taken to be in {system.datum}."]
     return StationList(stations, system, source, notes)

@@ -96,7 +96,7 @@ def read_stations(text: str, source: SourceFile, system: CoordinateSystem | None
     reader = _Reader("DnaStation", lambda element: stations.append(_station(element)))
     with located(source.name):
         reader.read(text)
-        return dynadjust.station_list(stations, reader.frame, system, source)
+    return dynadjust.station_list(stations, reader.frame, system, source)
 
 
 def read_measurements(text: str, source: SourceFile) -> MeasurementList:

@@ -21,6 +21,7 @@ _SAME_AXIS: Final = 0.01
 def system_of_frame(frame: str) -> CoordinateSystem | None:
     """Latitude and longitude on the frame, or None if it is not known."""
     compact = re.sub(r"^ITRF19", "ITRF", re.sub(r"\s", "", frame).upper())
+    compact = re.sub(r"^WGS84\(\w+\)$", "WGS84", compact)
     try:
         return parse_system(str(_CODES.get(compact, compact))).geographic()
     except RefusedError:

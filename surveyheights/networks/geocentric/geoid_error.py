@@ -26,7 +26,7 @@ _POWERS: Final = ("", "", "²", "³")
 @dataclass(frozen=True)
 class Term:
     label: str
-    """In E and N, which are kilometres east and north of the centre."""
+    """In e and n, which are kilometres east and north of the centre."""
     part: str
     """The terms of one part are tested together: offset, tilt, curvature or wave."""
     unit: str
@@ -70,7 +70,7 @@ class ErrorSurface:
     def terms(self) -> list[Term]:
         terms = [_polynomial_term(*powers) for powers in self._powers]
         if self.key == "wave":
-            waves = [f"{name}(2π{axis}/L)" for axis in "EN" for name in ("sin", "cos")]
+            waves = [f"{name}(2π{axis}/L)" for axis in "en" for name in ("sin", "cos")]
             terms += [Term(label, "wave", "mm") for label in waves]
         return terms if self.means is None else terms[1:]
 
@@ -117,7 +117,7 @@ def _polynomial_term(east: int, north: int) -> Term:
     degree = east + north
     if not degree:
         return Term("constant", "offset", "mm")
-    label = "".join(axis + _POWERS[power] for axis, power in (("E", east), ("N", north)) if power)
+    label = "".join(axis + _POWERS[power] for axis, power in (("e", east), ("n", north)) if power)
     return Term(label, "tilt" if degree == 1 else "curvature", f"mm/km{_POWERS[degree]}")
 
 

@@ -4,7 +4,7 @@ The adjustment's own levelled heights are h − N by construction, so a model fi
 only find the geoid again. Control takes its levelled heights from the levelling alone.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Final
 
 import numpy as np
@@ -27,9 +27,18 @@ _LEAST_SD: Final = 0.001
 """A fixed station's is zero, which would give its mark all the weight of a fit."""
 
 
-def levelling_alone(layout: Layout) -> tuple[FloatArray, FloatArray]:
-    """Each station's levelled height and its standard deviation, from given heights and levelling
-    and nothing else. NaN where no levelling leads to a given height."""
+@dataclass(frozen=True, eq=False)
+class Levelling:
+    """One entry a station; NaN where no levelling leads to a given height."""
+
+    heights: FloatArray
+    sd: FloatArray
+    fails: bool = False
+    """True if it fails the global test."""
+
+
+def levelling_alone(layout: Layout) -> Levelling:
+    """The levelled heights that follow from given heights and levelling, and nothing else."""
     network = layout.network
     is_levelling = np.array([one.is_levelling and not one.ignored for one in network.measurements])
     lines = np.flatnonzero(is_levelling[layout.owners])
@@ -40,9 +49,10 @@ def levelling_alone(layout: Layout) -> tuple[FloatArray, FloatArray]:
     parts = connected_parts(len(given), layout.ends[lines, :2])
     reached = np.isin(parts, parts[anchored])
     sd = np.where(reached, 0.0, np.nan)
-    if not (unknown := np.flatnonzero(reached & ~given)).size:
-        return heights + sd, sd
+    if not reached[start].any():
+        return Levelling(heights + sd, sd)
 
+    unknown = np.flatnonzero(reached & ~given)
     lines, start, end = (values[reached[start]] for values in (lines, start, end))
     rows = np.arange(len(lines))
     signs = np.concatenate([np.ones(len(lines)), np.where(start == end, 0.0, -1.0)])
@@ -55,8 +65,10 @@ def levelling_alone(layout: Layout) -> tuple[FloatArray, FloatArray]:
         ObservationWeights.independent(variances),
     )
     heights[unknown] = solution.corrections
-    sd[unknown] = np.sqrt(analyse(solution).covariance.variances)
-    return np.where(reached, heights, np.nan), sd
+    analysis = analyse(solution)
+    sd[unknown] = np.sqrt(analysis.covariance.variances)
+    fails = analysis.statistics.global_test == "fail"
+    return Levelling(np.where(reached, heights, np.nan), sd, fails)
 
 
 def _given_heights(layout: Layout) -> tuple[FloatArray, BoolArray]:
@@ -76,13 +88,13 @@ def _given_heights(layout: Layout) -> tuple[FloatArray, BoolArray]:
 def as_control(result: AdjustedNetwork) -> Control:
     """Stations that cannot test a height model come too, but excluded, with the reason."""
     layout = result.layout
-    levelled, levelled_sd = levelling_alone(layout)
-    is_levelled, given = np.isfinite(levelled), _given_heights(layout)[1]
-    heights = np.where(is_levelled, levelled, result.levelled_height)
+    levelling = levelling_alone(layout)
+    is_levelled, given = np.isfinite(levelling.heights), _given_heights(layout)[1]
+    heights = np.where(is_levelled, levelling.heights, result.levelled_height)
     has_own_height = layout.touched_by(IN_HEIGHT - LEVELLING) | (
         layout.holding("UXYZ") & ~layout.holds_levelled_height
     )
-    sd = np.maximum(np.hypot(result.sd[:, 2], np.nan_to_num(levelled_sd)), _LEAST_SD)
+    sd = np.maximum(np.hypot(result.sd[:, 2], np.nan_to_num(levelling.sd)), _LEAST_SD)
     longitude, latitude = _places(result)
     marks = []
     for at in np.flatnonzero(np.isfinite(heights + result.ellipsoidal_height)):
@@ -100,8 +112,10 @@ def as_control(result: AdjustedNetwork) -> Control:
             "no station has both a measured ellipsoidal height and a height from levelling, so "
             "none can be control. Use the stations as new points instead."
         )
-    network = result.network
-    return Control(tuple(marks), network.system, network.station_file, _notes(result, fitting=True))
+    network, notes = result.network, _notes(result, fitting=True)
+    if levelling.fails:
+        notes += ("The levelling, adjusted by itself to the given heights, fails the global test.",)
+    return Control(tuple(marks), network.system, network.station_file, notes)
 
 
 def as_points(result: AdjustedNetwork) -> Points:

@@ -11,6 +11,7 @@ from ...phrases import listed
 from ..diagram import connected_parts
 from .records import (
     ANGLES,
+    ELEVATIONS,
     HEIGHTS_ALONE,
     LEVELLING,
     POSITIONS_ALONE,
@@ -112,6 +113,12 @@ class Layout:
         return self.touched_by(IN_PLAN | IN_HEIGHT)
 
     @cached_property
+    def testing_geoid(self) -> BoolArray:
+        """The stations at which a measurement or the datum depends on the geoid."""
+        senses = self.touched_by({*LEVELLING, *ELEVATIONS, Kind.ASTRONOMIC_AZIMUTH})
+        return senses | (self.holds_levelled_height & self.measured)
+
+    @cached_property
     def cartesian(self) -> BoolArray:
         """The stations whose unknowns lie along X, Y and Z instead of east, north and up."""
         return self.holding("XYZ")
@@ -136,7 +143,7 @@ class Layout:
     def can_compute(self, unknown: BoolArray, has_geoid: BoolArray) -> BoolArray:
         """The lines that rest on no unknown axis, nor on a geoid height that is missing."""
         lacks = [
-            (IN_PLAN, unknown[:, :2].any(axis=1)),
+            (IN_PLAN, unknown[:, 0] | unknown[:, 1]),
             (IN_HEIGHT, unknown[:, 2]),
             (ON_THE_GEOID, ~has_geoid),
         ]
@@ -154,4 +161,4 @@ class Layout:
         return f"the {reading.kind} {wording.format(*reading.stations)}"
 
     def file_line(self, line: int) -> int | None:
-        return self.network.measurements[self.owners[line]].line
+        return self.network.measurements[int(self.owners[line])].line

@@ -1,5 +1,6 @@
 """A network's files, in whichever format each is."""
 
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -21,11 +22,13 @@ def read_network(
     measurements: Path,
     system: CoordinateSystem | None = None,
     options: ReadOptions = AS_FOUND,
+    measurement_columns: Sequence[str] | None = None,
 ) -> Network:
-    """`options.columns` are those of the stations."""
+    """The options that say where things stand in a file are for the stations alone."""
+    shared = replace(options, columns=measurement_columns, heading_line=None, sheet=None)
     return joined(
         read_stations(stations, system, options),
-        read_measurements(measurements, replace(options, columns=None)),
+        read_measurements(measurements, shared),
     )
 
 

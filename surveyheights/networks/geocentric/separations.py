@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import FloatArray
+from ...arrays import FloatArray, as_floats
 from ...files import SourceFile
 from ...geoids.model import Geoid
 from ...geoids.station_values import StationValue, StationValues
@@ -27,7 +27,7 @@ def geoid_at(
     else:
         place = np.degrees(latitude), np.degrees(longitude)
         values = np.array([geoid.separation(*place), *geoid.deflections(*place)])
-    return values * np.array([[1.0], [ARC_SECOND], [ARC_SECOND]])
+    return as_floats(values * [[1.0], [ARC_SECOND], [ARC_SECOND]])
 
 
 def geoid_label(geoid: NetworkGeoid) -> str:

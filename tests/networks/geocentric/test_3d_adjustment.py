@@ -1,3 +1,4 @@
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 from support.simulated_3d import Survey, east_north_up, regional_survey, scattered
 
 from surveyheights.errors import CancelledError, RefusedError
+from surveyheights.geoids.opening import open_grid_geoid
 from surveyheights.networks.geocentric import handover
 from surveyheights.networks.geocentric.adjustment import adjust_network
 from surveyheights.networks.geocentric.options import Options
@@ -244,3 +246,30 @@ def test_a_published_height_is_control_and_an_approximate_one_is_not(tmp_path):
     stations[4] = replace(stations[4], levelled_height=321.0)
     (mark,) = handover.as_control(adjust_network(replace(network, stations=tuple(stations)))).marks
     assert (mark.name, mark.levelled_height, mark.height_source) == ("S05", 321.0, "given")
+
+
+def test_control_says_when_the_levelling_misses_the_published_heights(tmp_path):
+    survey = only(regional_survey(), "baseline")
+    survey.measure("levelled difference", "S01", "S02", sd=0.002)
+    network = survey.network(tmp_path)
+    for slip, count in ((0, 0), (0.1, 1)):
+        first, second, *rest = network.stations
+        stations = (
+            replace(first, levelled_height=survey.levelled("S01")),
+            replace(second, levelled_height=survey.levelled("S02") + slip),
+            *rest,
+        )
+        options = Options(with_levelling=False)
+        control = handover.as_control(
+            adjust_network(replace(network, stations=stations), None, options)
+        )
+        assert ["fails the global test" in note for note in control.notes] == [True] * count
+
+
+def test_a_geoid_for_the_other_gda_is_refused(tmp_path):
+    network = only(regional_survey(), "baseline").network(tmp_path)
+    geoid = copy(open_grid_geoid("egm2008"))
+    assert adjust_network(network, geoid).height_datum == "EGM2008"
+    geoid.info = replace(geoid.info, label="AUSGeoid09", datum="GDA94")
+    with pytest.raises(RefusedError, match=r"AUSGeoid09 is for GDA94 .* Use a geoid for GDA2020"):
+        adjust_network(network, geoid)

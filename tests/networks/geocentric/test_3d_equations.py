@@ -101,5 +101,5 @@ def test_an_error_deflects_the_vertical_by_its_slopes(key):
         slopes = np.array(
             [deflections(error, *place) for place in zip(latitude, longitude, strict=True)]
         )
-        assert functions[1:, :, term].T == pytest.approx(slopes, abs=1e-5 * np.abs(slopes).max())
+        assert pytest.approx(slopes, abs=1e-5 * np.abs(slopes).max()) == functions[1:, :, term].T
     assert functions[0].mean(axis=0) == pytest.approx(0, abs=1e-9)

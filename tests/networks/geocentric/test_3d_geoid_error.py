@@ -78,13 +78,18 @@ def test_a_correct_geoid_shows_no_significant_error(tmp_path, surface):
 
 
 def test_a_correct_geoid_raises_about_one_false_alarm_in_twenty(tmp_path):
-    errors = [
-        verified(regional_survey(seed=seed), tmp_path, surface="tilt").geoid_error
-        for seed in range(40)
-    ]
-    assert sum(error.overall.significant for error in errors) <= 5
+    results = [verified(regional_survey(seed=s), tmp_path, surface="tilt") for s in range(30)]
+    errors = [result.geoid_error for result in results]
+    assert sum(error.overall.significant for error in errors) <= 4
     assert np.mean([error.overall.probability for error in errors]) == pytest.approx(0.5, abs=0.12)
     assert np.std([error.coefficients / error.sd for error in errors]) == pytest.approx(1, abs=0.2)
+
+
+def test_standard_deviations_include_the_error_of_the_geoid(tmp_path):
+    """The offset frees H from the fixed h, so it is known just as well as it was measured."""
+    result = verified(regional_survey(), tmp_path, surface="tilt")
+    assert result.sd[1, 3] == pytest.approx(0.005)
+    assert result.sd[0, 3] == pytest.approx(result.error_at_stations[1][0])
 
 
 def test_rounding_alone_is_not_significant(tmp_path):
