@@ -12,8 +12,7 @@ Entry = tuple[str, str, str]
 UNUSED_MODULES = [
     # These link to libraries under the GPL.
     *("readline", "_gdbm", "_dbm"),
-    *("curses", "_curses", "tkinter", "setuptools", "pkg_resources", "pip"),
-    *("rasterio.rio", "pyqtgraph.examples", "pyqtgraph.opengl", "pyqtgraph.jupyter"),
+    *("curses", "_curses", "tkinter", "setuptools", "pkg_resources", "pip", "rasterio.rio"),
     *("PySide6.QtNetwork", "PySide6.QtTest", "PySide6.QtUiTools"),
 ]
 # Qt's other plug-ins would bring in GTK, QML and the virtual keyboard, which is under the GPL.

@@ -9,35 +9,45 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 from environments import SetupError
 from trial import Trial, expect
 
 _PATIENCE = 60
-# Seconds. Nothing outside the program can tell when it is ready for the next key.
-_PAUSE = 1.5
+# The program is ready for a key once it uses next to no processor time for this many seconds.
+_PAUSE = 0.7
+_IDLE_TICKS = 1
 _MAIN = "SurveyHeights$"
 _MESSAGE = "SurveyHeights"
 _MOST_TOOLS = 20
 
 
 def try_window(trial: Trial) -> None:
+    try:
+        _work_window(trial)
+    finally:
+        # An error in the log explains any other failure, and is a failure by itself.
+        for log in trial.place.glob("*.log"):
+            raise SetupError(f"the window logged an error:\n{log.read_text('utf-8')}")
+
+
+def _work_window(trial: Trial) -> None:
     for program in ("Xvfb", "xdotool"):
         expect(bool(shutil.which(program)), f"install {program} to try the window.")
     server = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp"]
     with _running(server, stdout=subprocess.PIPE) as xvfb:
         assert xvfb.stdout is not None
-        screen = Screen(f":{int(xvfb.stdout.readline())}")
-        variables = {**trial.variables, "DISPLAY": screen.display}
+        display = f":{int(xvfb.stdout.readline())}"
+        variables = {**trial.variables, "DISPLAY": display}
         command = [str(trial.programs / "surveyheights-gui"), str(trial.place / "job.json")]
         with _running(command, variables=variables) as window:
+            screen = Screen(display, window.pid)
             _main_job(screen, trial)
             _help_and_tools(screen)
             screen.press(_MAIN, "ctrl+s", "ctrl+q")
             _wait(lambda: window.poll() is not None, "the window to close")
             expect(window.returncode == 0, f"the window ended with status {window.returncode}")
-    for log in trial.place.glob("*.log"):
-        raise SetupError(f"the window logged an error:\n{log.read_text('utf-8')}")
 
 
 def _main_job(screen: Screen, trial: Trial) -> None:
@@ -70,21 +80,25 @@ def _help_and_tools(screen: Screen) -> None:
 @dataclass(frozen=True)
 class Screen:
     display: str
+    process_id: int
 
     def press(self, title: str, *keys: str) -> None:
         self._focus(title)
-        self._xdotool("key", "--delay", "500", *keys)
+        for key in keys:
+            self._rest()
+            self._xdotool("key", key)
 
     def enter(self, title: str, text: str) -> None:
         self._focus(title)
-        self._xdotool("type", "--delay", "30", text)
-        self._xdotool("key", "Return")
+        self._rest()
+        self._xdotool("type", "--delay", "60", text)
+        self.press(title, "Return")
 
     def open_and_close(self, *keys: str) -> str:
         """The title of the window that the keys open."""
         before = set(self._windows("."))
         self.press(_MAIN, *keys)
-        time.sleep(_PAUSE)
+        self._rest()
         _wait(lambda: bool(set(self._windows(".")) - before), f"a window after {keys}")
         opened = max(set(self._windows(".")) - before)
         title = self._xdotool("getwindowname", opened).strip()
@@ -96,10 +110,22 @@ class Screen:
 
     def _focus(self, title: str) -> None:
         """With no window manager, nothing else gives a new window the keyboard."""
-        time.sleep(_PAUSE)
+        self._rest()
         _wait(lambda: bool(self._windows(title)), f"a window titled {title}")
         self._xdotool("windowfocus", max(self._windows(title), key=int))
+
+    def _rest(self) -> None:
+        _wait(self._is_idle, "the program to rest")
+
+    def _is_idle(self) -> bool:
+        before = self._ticks()
         time.sleep(_PAUSE)
+        return self._ticks() - before <= _IDLE_TICKS
+
+    def _ticks(self) -> int:
+        fields = Path(f"/proc/{self.process_id}/stat").read_text().rpartition(")")[2].split()
+        user, system = fields[11:13]
+        return int(user) + int(system)
 
     def _windows(self, title: str) -> list[str]:
         return self._xdotool("search", "--onlyvisible", "--name", title).split()
