@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, as_floats
 from ..errors import RefusedError
 from .kernels import Kernel
 
@@ -57,7 +57,7 @@ class Choices:
     def caps(self) -> FloatArray:
         """The caps on the curve of agreement, ascending, with any chosen one among them."""
         largest = max(LARGEST_CAP_SEARCHED, self.cap or 0)
-        steps = (CAP_STEP * np.arange(1, int(largest / CAP_STEP + 1e-9) + 1)).round(6)
+        steps = as_floats(CAP_STEP * np.arange(1, int(largest / CAP_STEP + 1e-9) + 1)).round(6)
         if self.cap is None:
             return steps
         return np.sort(np.append(steps[np.abs(steps - self.cap) > 1e-4], self.cap))

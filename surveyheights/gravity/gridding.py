@@ -93,7 +93,7 @@ def fill_gaps(grid: Raster, reach: float) -> Raster:
 
     missing = np.isnan(grid.values)
     # Two nodes deep, so that the rim of a straight edge is not a line.
-    rim = (binary_dilation(missing, np.ones((5, 5))) & ~missing).ravel()
+    rim = (binary_dilation(missing, np.full((5, 5), True)) & ~missing).ravel()
     if not rim.any():
         return grid
     latitude, longitude = grid.nodes()

@@ -34,7 +34,7 @@ def sum_over_degree(
     second_factor = np.broadcast_to(radius_ratio**2, shape).copy()
     sectorals = _sectorals(degree)[:, None] * radius_ratio ** np.arange(degree + 1)[:, None]
     block, spare = np.zeros((_BLOCK, *shape)), np.empty(shape)
-    sums = np.zeros((degree + 1, weights(0, 1).shape[1], len(latitude)))
+    sums: FloatArray = np.zeros((degree + 1, weights(0, 1).shape[1], len(latitude)))
     for start in range(0, degree + 1, _BLOCK):
         stop = min(start + _BLOCK, degree + 1)
         first, second = _recursion_factors(start, stop)

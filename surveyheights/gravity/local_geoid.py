@@ -177,7 +177,10 @@ def _refuse_too_few(
 ) -> None:
     control = has_gravity[~marks.is_check]
     if control.sum() < len(control) / 2:
-        lacking = f"there is none at {np.sum(~control)} of {counted(len(control), 'mark')}"
+        lacking = (
+            f"too little lies around {np.sum(~control)} of {counted(len(control), 'mark')}, with "
+            f"each point reaching {choices.reach / 1000:g} km (--reach)"
+        )
         raise not_covering(gravity, _grid_area(marks, choices), lacking)
     if choices.cap is None and control.sum() < FEWEST_MARKS_FOR_SEARCH:
         raise RefusedError(

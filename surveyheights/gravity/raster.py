@@ -198,4 +198,4 @@ def _span(low: float, high: float, step: float, through: float) -> tuple[float, 
 
 
 def _near(longitude: FloatArray, middle: float) -> FloatArray:
-    return longitude - 360 * np.rint((longitude - middle) / 360)
+    return np.asarray(longitude - 360 * np.rint((longitude - middle) / 360))

@@ -103,11 +103,11 @@ class HarmonicSeries:
         angles = np.outer(np.arange(self.degree + 1), np.radians(columns.nodes))
         at_nodes = terms @ np.concatenate([np.cos(angles), np.sin(angles)])
         if rows.is_exact and columns.is_exact:
-            return at_nodes[:, rows.index, columns.index]
+            return np.asarray(at_nodes[:, rows.index, columns.index])
         if rows.distinct.size * columns.distinct.size <= 2 * len(latitude):
             whole = slice(None)
             table = rows.weights(whole) @ at_nodes @ columns.weights(whole).T
-            return table[:, rows.index, columns.index]
+            return np.asarray(table[:, rows.index, columns.index])
         values = np.empty((_QUANTITIES, len(latitude)))
         for start in range(0, len(latitude), _POINTS_AT_ONCE):
             progress(0.8 + 0.2 * start / len(latitude), "Evaluating the global model")
@@ -121,7 +121,7 @@ class HarmonicSeries:
 
     def _fourier_terms(self, latitudes: FloatArray, progress: Progress) -> FloatArray:
         """What multiplies each cos mλ and then each sin mλ: [quantity, latitude, term]."""
-        parts = []
+        parts: list[FloatArray] = []
         for part in np.array_split(latitudes, math.ceil(len(latitudes) / _LATITUDES_AT_ONCE)):
             progress(len(parts) * len(part) / len(latitudes), "Evaluating the global model")
             parts.append(self._terms_at(part))

@@ -117,7 +117,8 @@ def auvergne(folder):
     print(
         f"  Terrain correction: mean {ours.mean():.2f} mGal against {published.mean():.2f} in "
         f"tc.xyz; RMS difference {np.sqrt(np.mean((ours - published) ** 2)):.2f}, largest "
-        f"{np.abs(ours - published).max():.1f}; correlation {np.corrcoef(ours, published)[0, 1]:.3f}"
+        f"{np.abs(ours - published).max():.1f}; "
+        f"correlation {np.corrcoef(ours, published)[0, 1]:.3f}"
     )
 
 

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -12,7 +14,7 @@ from surveyheights.points.options import TextSource
 
 
 def profile_of(geoid, *corners):
-    legs = [np.linspace(a, b, 60)[:-1] for a, b in zip(corners, corners[1:], strict=False)]
+    legs = [np.linspace(a, b, 60)[:-1] for a, b in pairwise(corners)]
     latitude, longitude = np.vstack([*legs, corners[-1]]).T
     names = tuple(map(str, range(len(latitude))))
     xi, eta = geoid.deflections(latitude, longitude)

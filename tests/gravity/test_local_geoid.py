@@ -88,7 +88,7 @@ def test_poorly_covered_nodes_give_no_height_from_the_written_grid(sample, tmp_p
         geoid = open_grid_geoid(tmp_path / name)
         assert np.isnan(geoid.separation(*sample.grid.nodes())[poor.ravel()]).all()
         at_marks = geoid.separation(sample.marks.latitude, sample.marks.longitude)
-        assert np.nanmax(np.abs(at_marks - sample.trial.separation)) < 0.002
+        assert np.abs(at_marks - sample.trial.separation).max() < 0.002
 
 
 def test_accepting_poor_coverage_is_warned_of(sample):

@@ -103,7 +103,7 @@ class SetupForm(QWidget):
             cap=self.cap.value() or None,
             gridding=Gridding(self.gridding.currentData()),
             reach=self.reach.value() * 1000,
-            least_coverage=self.coverage.value() / 100,
+            least_coverage=round(self.coverage.value() / 100, 3),
             margin=self.margin.value() * 1000,
             drop_suspects=self.drop_suspects.isChecked(),
             terrain=self.terrain.currentIndex() < 2,
@@ -130,7 +130,7 @@ class SetupForm(QWidget):
         )
         self.reach = number_box(
             10,
-            *(metres / 1000 for metres in limits.REACH_RANGE),
+            *_scaled(limits.REACH_RANGE, 1e-3),
             1,
             "km",
             tooltip="Further than this from every observation, there is taken to be no gravity",
@@ -159,14 +159,14 @@ class SetupForm(QWidget):
         self.cap.setSingleStep(limits.CAP_STEP)
         self.coverage = number_box(
             95,
-            *(100 * share for share in limits.COVERAGE_RANGE),
+            *_scaled(limits.COVERAGE_RANGE, 100),
             1,
             "%",
             tooltip="With less gravity in its cap, a mark is flagged and a node is left blank",
         )
         self.margin = number_box(
             20,
-            *(metres / 1000 for metres in limits.MARGIN_RANGE),
+            *_scaled(limits.MARGIN_RANGE, 1e-3),
             1,
             "km",
             tooltip="How far the geoid runs beyond the marks",
@@ -195,6 +195,10 @@ class SetupForm(QWidget):
             layout.insertRow(place, label(heading, "strong"))
         self.degree.setAccessibleName("Degree")
         self.setLayout(layout)
+
+
+def _scaled(bounds: tuple[float, float], factor: float) -> tuple[float, float]:
+    return bounds[0] * factor, bounds[1] * factor
 
 
 def _select(box: QComboBox, data: str) -> None:
