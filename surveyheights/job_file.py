@@ -185,6 +185,7 @@ def _geoid_from_json(stored: Stored) -> GeoidReference:
         stored.get("label", str),
         stored.text("sha256"),
         stored.optional("model", str),
+        stored.optional("uncertainty_sha256", str),
     )
 
 

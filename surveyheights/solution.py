@@ -4,22 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from .arrays import FloatArray
 from .errors import RefusedError
 from .geoids.model import Geoid
 from .heights.base_station import BaseStation, find_base_station
 from .heights.comparison import Candidate, Comparison, compare_models
-from .heights.control_warnings import control_warnings
-from .heights.fit_warnings import fit_warnings, unfitted_geoid_warning
+from .heights.fit_warnings import warnings_about
 from .heights.fitting import Fit, Fitter
-from .heights.geoid_choice import open_geoid
 from .heights.geoid_reference import GeoidReference
-from .heights.height_datum import default_height_datum
+from .heights.height_datum import datum_of_control
 from .heights.model import NO_SURFACE, HeightModel
 from .heights.transform import Heights, transform
 from .heights.verdict import Verdict, judge
 from .job import AUTOMATIC, Job
-from .points.marks import MarkRole
 from .points.new_points import Points
 from .progress import Progress, no_progress
 
@@ -51,7 +47,7 @@ class Solution:
     @property
     def control_datum(self) -> str:
         """What the marks' levelled heights are on."""
-        return control_datum(self.job)
+        return self.fit.control_datum
 
     @property
     def candidate(self) -> Candidate | None:
@@ -68,13 +64,8 @@ class Solution:
 
     @cached_property
     def warnings(self) -> list[str]:
-        model, control = self.model, self.job.control
-        sentences = control_warnings(control, self._expected_separations())
-        sentences += fit_warnings(self.fit, self.ranking.comparison if self.ranking else None)
-        if model.geoid and not model.correction and control.marks:
-            label = model.geoid.info.label
-            if unfitted := unfitted_geoid_warning(model.height_datum, label, self.control_datum):
-                sentences.append(unfitted)
+        comparison = self.ranking.comparison if self.ranking else None
+        sentences = warnings_about(self.fit, comparison)
         if self.ranking:
             sentences += [
                 f"{geoid.label} was left out of the comparison. {refusal}"
@@ -98,22 +89,10 @@ class Solution:
         base = self.base_station(base_among or points)
         return transform(self.model, points, base=base, convert_datum=self.job.convert_points)
 
-    def _expected_separations(self) -> FloatArray | None:
-        """Roughly what h − H should be, which is known even if the model has no geoid."""
-        control = self.job.control
-        if self.fit.geoid_heights is not None or control.system.is_local:
-            return self.fit.geoid_heights
-        longitude, latitude = control.system.to_geographic(control.x, control.y)
-        return open_geoid("egm96").separation(latitude, longitude)
-
 
 def control_datum(job: Job) -> str:
     """What the job's levelled heights are on: as named, or else by where the marks are."""
-    control = job.control
-    used = control.has_role(MarkRole.CONTROL)
-    return job.height_datum or default_height_datum(
-        control.system, control.x[used], control.y[used]
-    )
+    return job.height_datum or datum_of_control(job.control)
 
 
 def rank(job: Job, progress: Progress = no_progress) -> Ranking:

@@ -89,7 +89,7 @@ def _shared_places(control: Control, kept: BoolArray) -> str | None:
         return None
     places = np.column_stack(LocalPlane.around(control.system, x, y).project(x, y))
     names, separation = control.names_where(kept), control.separation[kept]
-    distances, neighbours = KDTree(places).query(places, k=min(4, len(x)))
+    distances, neighbours = map(np.asarray, KDTree(places).query(places, k=min(4, len(x))))
     differ = np.abs(separation[neighbours] - separation[:, None]) > _SAME_SEPARATION
     rows, ranks = np.nonzero((distances < _SAME_PLACE) & differ)
     pairs = sorted(

@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from ..arrays import FloatArray
 from ..phrases import counted, listed
 from ..points.marks import MarkRole
 from ..surfaces.outline import CORRIDOR, elongation
 from .comparison import Comparison
+from .control_warnings import control_warnings
 from .fitting import Fit
+from .geoid_choice import open_geoid
 from .model import NO_SURFACE, NORMAL_95
 
 _SAFE_ALONG_A_LINE = (NO_SURFACE, "order0", "line")
@@ -16,9 +19,11 @@ _GDA_OFFSET_RANGE = (0.07, 0.12)
 _MUCH_WORSE = 1.5
 
 
-def fit_warnings(fit: Fit, comparison: Comparison | None = None) -> list[str]:
-    """Sentences on the model, the gravest first."""
+def warnings_about(fit: Fit, comparison: Comparison | None = None) -> list[str]:
+    """Sentences on the marks and then on the model, the gravest first."""
     found = [
+        *control_warnings(fit.control, _expected_separations(fit)),
+        _unfitted_geoid(fit),
         _suspects(fit),
         _unchecked(fit),
         _nearly_a_line(fit),
@@ -31,13 +36,24 @@ def fit_warnings(fit: Fit, comparison: Comparison | None = None) -> list[str]:
     return [*filter(None, found), *fit.model.notes]
 
 
-def unfitted_geoid_warning(height_datum: str, label: str, control_datum: str) -> str | None:
-    """Says so if a geoid alone does not give heights on the datum that the user works in."""
-    if height_datum.split()[0] == control_datum.split()[0]:
+def _expected_separations(fit: Fit) -> FloatArray | None:
+    """Roughly what h − H should be, which is known even if the model has no geoid."""
+    control = fit.control
+    if fit.geoid_heights is not None or control.system.is_local:
+        return fit.geoid_heights
+    longitude, latitude = control.system.to_geographic(control.x, control.y)
+    return open_geoid("egm96").separation(latitude, longitude)
+
+
+def _unfitted_geoid(fit: Fit) -> str | None:
+    model, wanted = fit.model, fit.control_datum
+    if model.geoid is None or model.correction or not fit.control.marks:
+        return None
+    if model.height_datum == wanted or (model.geoid.info.gives_ahd and wanted.startswith("AHD")):
         return None
     return (
-        f"{label} is not fitted to benchmarks, so its heights are {height_datum} heights, "
-        f"not {control_datum} heights."
+        f"{model.geoid.info.label} is not fitted to the benchmarks, so its heights are "
+        f"{model.height_datum} heights, not {wanted} heights."
     )
 
 

@@ -15,7 +15,7 @@ from ..surfaces.projection import LocalPlane
 from ..surfaces.registry import SURFACES
 from ..surfaces.samples import make_samples
 from .geoid_choice import ColumnGeoid, geoid_for_system, geoid_positions
-from .height_datum import default_height_datum
+from .height_datum import datum_of_control
 from .model import NO_SURFACE, Correction, HeightModel
 
 
@@ -27,6 +27,8 @@ class Fit:
     """
 
     control: Control
+    control_datum: str
+    """What the marks' levelled heights are on."""
     model: HeightModel
     geoid_heights: FloatArray | None
     residuals: FloatArray
@@ -103,9 +105,7 @@ class Fitter:
         self._given_geoid = geoid
         self._convert_datum = convert_datum
         self._used = control.has_role(MarkRole.CONTROL)
-        self._height_datum = height_datum or default_height_datum(
-            control.system, control.x[self._used], control.y[self._used]
-        )
+        self._height_datum = height_datum or datum_of_control(control)
         self._geoid: Geoid | None = None
         self._notes: list[str] = []
         self._geoid_heights: FloatArray | None = None
@@ -148,7 +148,9 @@ class Fitter:
         residuals[self._used] = fitted.statistics.residuals
         positions = self._plane.project(control.x[apart], control.y[apart])
         residuals[apart] = fitted.value(*positions) - self._remainder[apart]
-        return Fit(control, model, self._geoid_heights, residuals, fitted.statistics)
+        return Fit(
+            control, self._height_datum, model, self._geoid_heights, residuals, fitted.statistics
+        )
 
     def _geoid_alone(self) -> Fit:
         assert self._given_geoid is not None
@@ -175,7 +177,14 @@ class Fitter:
                 studentised=about_mean.studentised,
                 suspect_limit=about_mean.suspect_limit,
             )
-        return Fit(self._control, model, self._geoid_heights, -self._remainder, statistics)
+        return Fit(
+            self._control,
+            self._height_datum,
+            model,
+            self._geoid_heights,
+            -self._remainder,
+            statistics,
+        )
 
     @cached_property
     def _remainder(self) -> FloatArray:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..errors import RefusedError
 from ..geoids.catalogue import KNOWN_MODELS
-from ..geoids.model import Geoid, Interpolation
+from ..geoids.model import Geoid, GeoidInfo, Interpolation
 from .geoid_choice import open_geoid
 
 
@@ -21,6 +21,8 @@ class GeoidReference:
     sha256: str
     model: str | None = None
     """The catalogue model that the user says the file is."""
+    uncertainty_sha256: str | None = None
+    """Of its uncertainty grid, if it has one."""
 
     @classmethod
     def to(cls, name_or_path: str | Path, model: str | None = None) -> "GeoidReference":
@@ -30,9 +32,8 @@ class GeoidReference:
         is_file = (
             info.source.path is not None and path.is_file() and path.samefile(info.source.path)
         )
-        return cls(
-            str(path.resolve()) if is_file else info.key, info.label, info.source.sha256, model
-        )
+        name = str(path.resolve()) if is_file else info.key
+        return cls(name, info.label, info.source.sha256, model, _uncertainty_checksum(info))
 
     def open(self, interpolation: Interpolation = "bicubic") -> Geoid:
         """The geoid, if it is still byte for byte the one referred to."""
@@ -50,6 +51,11 @@ class GeoidReference:
                 f"The job's geoid, {self.label}, has changed: the SHA-256 of {found.name} began "
                 f"{self.sha256[:12]} and now begins {found.sha256[:12]}. Locate the original "
                 "file, or choose another geoid."
+            )
+        if _uncertainty_checksum(geoid.info) != self.uncertainty_sha256:
+            raise GeoidUnavailableError(
+                f"The uncertainty file beside the job's geoid, {self.label}, has been added, "
+                "changed or removed. Put it back as it was, or choose the geoid again."
             )
         return geoid
 
@@ -69,6 +75,10 @@ class GeoidReference:
     def file_name(self) -> str | None:
         """The file's own name, even if the path was written on another kind of computer."""
         return self.name.replace("\\", "/").rpartition("/")[2] if _is_path(self.name) else None
+
+
+def _uncertainty_checksum(info: GeoidInfo) -> str | None:
+    return info.uncertainty_source.sha256 if info.uncertainty_source else None
 
 
 def _is_path(name: str) -> bool:

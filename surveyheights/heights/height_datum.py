@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import FloatArray
+from ..points.marks import Control, MarkRole
 from ..points.systems import CoordinateSystem
 
 LOCAL_DATUM = "Local"
@@ -15,12 +16,18 @@ _BASS_STRAIT = -39.3
 _TASMANIA_WEST, _TASMANIA_EAST, _TASMANIA_SOUTH = 143.5, 149.0, -44.0
 
 
+def datum_of_control(control: Control) -> str:
+    used = control.has_role(MarkRole.CONTROL)
+    return default_height_datum(control.system, control.x[used], control.y[used])
+
+
 def default_height_datum(system: CoordinateSystem, x: FloatArray, y: FloatArray) -> str:
-    """ "AHD" or "AHD (Tasmania)" if every position is known to lie there, else "Local"."""
+    """AHD, or Tasmania's, if every position is known to lie there; otherwise "Local"."""
     if system.is_local or not len(x):
         return LOCAL_DATUM
     longitude, latitude = system.to_geographic(x, y)
-    north = np.interp(longitude, *_NORTHERN_LIMIT.T, left=np.nan, right=np.nan)
+    limit_longitude, limit_latitude = _NORTHERN_LIMIT.T
+    north = np.interp(longitude, limit_longitude, limit_latitude, left=np.nan, right=np.nan)
     if np.all((latitude >= _BASS_STRAIT) & (latitude <= north)):
         return "AHD"
     tasmanian = (latitude < _BASS_STRAIT) & (latitude > _TASMANIA_SOUTH)

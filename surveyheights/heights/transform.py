@@ -69,7 +69,7 @@ class Heights:
     uncertainty: FloatArray
     """95%."""
     flags: TextArray
-    """ "", "extrapolated", or why the height is blank."""
+    """Empty, "extrapolated", or why the height is blank."""
     height_datum: str
     notes: tuple[str, ...]
     """What was done that the user must know of; the same for every chunk of a file."""

@@ -7,7 +7,7 @@ import pytest
 from support.made_control import MGA2020_55, control_of, on_geoid, scattered
 
 from surveyheights.errors import RefusedError
-from surveyheights.heights.fit_warnings import fit_warnings
+from surveyheights.heights.fit_warnings import warnings_about
 from surveyheights.heights.fitting import fit_model
 from surveyheights.heights.geoid_choice import open_geoid
 from surveyheights.heights.geoid_reference import GeoidReference
@@ -17,7 +17,7 @@ from surveyheights.points.reading import make_points
 from surveyheights.points.systems import LOCAL_GRID, parse_system
 from surveyheights.sample_jobs import sample_job
 from surveyheights.sample_list import SAMPLES, SOUTH_AUSTRALIA
-from surveyheights.solution import solve
+from surveyheights.solution import rank, solve
 
 
 def warnings_of(control, surface="order1", geoid=None):
@@ -133,7 +133,7 @@ def test_nothing_checks_a_plane_through_three_marks():
 def test_mean_offset_from_the_geoid(monkeypatch, height_datum, offset, expected):
     geoid = open_geoid("egm2008")
     monkeypatch.setattr(geoid, "info", replace(geoid.info, height_datum=height_datum))
-    said = fit_warnings(fit_model(on_geoid(scattered(8), offset, 0.002), "order0", geoid))
+    said = warnings_about(fit_model(on_geoid(scattered(8), offset, 0.002), "order0", geoid))
     assert [expected in sentence for sentence in said] == ([True] if expected else [])
 
 
@@ -165,7 +165,5 @@ def test_a_geoid_alone_is_not_passed_off_as_ahd():
 
 
 def test_a_poor_choice_is_compared_with_the_recommended_one():
-    from surveyheights.solution import rank
-
     job = replace(sample_job(SOUTH_AUSTRALIA), surface="order1")
     assert "EGM2008 + constant, does so to 0.103 m" in " ".join(solve(job, rank(job)).warnings)

@@ -101,6 +101,10 @@ class ModelStep(Step):
         solution = self.document.current_results().solution
         if solution is None:
             raise RefusedError("there is no model to export yet.")
+        if base := solution.job.base_station:
+            question = f"The grid will hold the model alone, without the shift that holds {base}."
+            if not messages.ask(self, question, ["Export it so"]):
+                return
         positions = job_positions(solution.job.control, solution.job.points)
         paths = self.document.protected_paths
         grid_export_dialog.export_grid(self, solution.model, paths, positions)

@@ -1,0 +1,42 @@
+"""The public Python interface. What is named here keeps working in every later release."""
+
+from .errors import RefusedError
+from .heights.comparison import Candidate, Comparison, compare_models
+from .heights.fit_warnings import warnings_about
+from .heights.fitting import Fit, fit_model
+from .heights.geoid_choice import open_geoid
+from .heights.model import HeightModel
+from .heights.transform import Heights, transform
+from .job_file import load_job
+from .points.marks import Control, Mark, MarkRole
+from .points.new_points import Points
+from .points.options import ReadOptions
+from .points.reading import make_points, read_control, read_points
+from .points.systems import parse_system
+from .solution import Solution, solve
+
+__all__ = [
+    "Candidate",
+    "Comparison",
+    "Control",
+    "Fit",
+    "HeightModel",
+    "Heights",
+    "Mark",
+    "MarkRole",
+    "Points",
+    "ReadOptions",
+    "RefusedError",
+    "Solution",
+    "compare_models",
+    "fit_model",
+    "load_job",
+    "make_points",
+    "open_geoid",
+    "parse_system",
+    "read_control",
+    "read_points",
+    "solve",
+    "transform",
+    "warnings_about",
+]
