@@ -96,7 +96,7 @@ class LevellingRun:
         return self.with_mark(row, replace(mark, **changes))
 
     def without(self, rows: set[int]) -> "LevellingRun":
-        """The run less some marks. Each one's rise passes to the next, so that no height moves."""
+        """The run less some marks. Each one's rise passes to the next, so the run stays joined."""
         if 0 in rows and len(rows) < len(self.marks):
             raise RefusedError("the first mark holds the starting height, so it is removed last.")
         kept, carried = [], 0.0

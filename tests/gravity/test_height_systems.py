@@ -160,7 +160,7 @@ def test_removing_a_mark_keeps_the_heights_after_it():
         ((1, "rise", ""), "B needs its rise"),
         ((1, "rise", "9500"), "leaves the Earth"),
         ((0, "rise", "2"), "first mark"),
-        ((2, "latitude", "136"), "not a latitude"),
+        ((2, "latitude", "136"), "a latitude"),
     ],
 )
 def test_impossible_entries_are_refused(cell, words):

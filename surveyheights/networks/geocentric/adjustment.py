@@ -187,8 +187,8 @@ def _adjusted(
     sites = converged.sites
     functions = _local_functions(converged)
     free_count = int(layout.free.sum())
-    of_moves, of_terms = functions[:, :free_count], functions[:, free_count:].toarray()
-    of_moves.resize(functions.shape)
+    of_terms = functions[:, free_count:].toarray()
+    of_moves = functions[:, :free_count] @ sparse.eye_array(free_count, functions.shape[1]).tocsr()
     analysis = analyse(converged.solution, of_moves, part_of(progress, 0.5, 1))
     sd = np.sqrt(_variances(analysis, of_moves, of_terms)).reshape(-1, 4)
     if (loose := sd.max(axis=1) > _MEANINGLESS_SD + 2 * _datum_sd(layout, line_sd)).any():
