@@ -12,7 +12,7 @@ from .files import SourceFile, reading, refuse_overwriting, write_text
 from .heights.geoid_reference import GeoidReference
 from .heights.model import NO_SURFACE
 from .job import AUTOMATIC, Job
-from .job_points import points_from_json, points_to_json, source_from_json
+from .job_points import points_from_json, points_to_json
 from .points.marks import MOST_MARKS, Control, Mark, MarkRole
 from .points.systems import parse_system
 from .stored import Stored
@@ -151,7 +151,7 @@ def _control_from_json(stored: Stored) -> Control:
         for mark in marks:
             if abs(mark.y) > 90 or abs(mark.x) > 360:
                 raise RefusedError(f"the position of {mark.name} is not a latitude and longitude.")
-    source = source_from_json(stored.optional_part("source"))
+    source = stored.source("source")
     return Control(marks, system, source, tuple(stored.each("notes", str)))
 
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from .arrays import FloatArray
 from .errors import RefusedError
-from .files import SourceFile
 from .points.new_points import Points
 from .points.systems import parse_system
 from .stored import Stored, checked
@@ -81,15 +80,9 @@ def points_from_json(stored: Stored) -> Points:
         sd=column("sd") if "sd" in numbers else None,
         geoid_height=column("geoid_height") if "geoid_height" in numbers else None,
         is_levelled=stored.get("is_levelled", bool),
-        source=source_from_json(stored.optional_part("source")),
+        source=stored.source("source"),
         notes=tuple(stored.each("notes", str)),
     )
-
-
-def source_from_json(stored: Stored | None) -> SourceFile | None:
-    if stored is None:
-        return None
-    return SourceFile(stored.get("name", str), stored.text("sha256"), stored.optional("path", str))
 
 
 def _readable(stored: Stored, cells: list[str], numbers: list[str]) -> "pl.DataFrame":

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from typing import Any, TypeVar
 
 from .errors import RefusedError
+from .files import SourceFile
 
 Kind = TypeVar("Kind")
 _KIND_NAMES: dict[type, str] = {
@@ -60,6 +61,14 @@ class Stored:
     def parts(self, key: str) -> list["Stored"]:
         items = enumerate(self.get(key, list), start=1)
         return [Stored(item, f"{self.place_of(key)}[{number}]") for number, item in items]
+
+    def source(self, key: str) -> SourceFile | None:
+        """A file's name and checksum, as `dataclasses.asdict` wrote them."""
+        return None if self._values.get(key) is None else self.required_source(key)
+
+    def required_source(self, key: str) -> SourceFile:
+        part = self.part(key)
+        return SourceFile(part.get("name", str), part.text("sha256"), part.optional("path", str))
 
     def place_of(self, key: str) -> str:
         return f"{self._place}.{key}" if self._place else key

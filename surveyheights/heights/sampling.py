@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import BoolArray, FloatArray
 from ..points.marks import Control
 from ..points.new_points import Points
 from ..points.systems import CoordinateSystem
@@ -12,6 +12,7 @@ from .model import HeightModel
 
 _NODES = 110
 _MARGIN = 0.12
+_OFF_THE_SCALE = 1.25
 _METRES_PER_DEGREE = 111_195.0
 _SMALLEST_SPAN_METRES = 50.0
 
@@ -25,7 +26,7 @@ class ModelRaster:
     separation: FloatArray
     correction: FloatArray
     uncertainty: FloatArray
-    """95%."""
+    """95%; also NaN where it is well over its largest within the control."""
 
 
 def sample_model(model: HeightModel, x: FloatArray, y: FloatArray) -> ModelRaster:
@@ -41,7 +42,7 @@ def sample_model(model: HeightModel, x: FloatArray, y: FloatArray) -> ModelRaste
     layers = (
         blank if model.needs_geoid_column else estimate.separation,
         correction,
-        model.coverage_factor * np.sqrt(estimate.variance),
+        _within_scale(model.coverage_factor * np.sqrt(estimate.variance), estimate.extrapolated),
     )
     return ModelRaster(across, up, *(layer.reshape(len(up), len(across)) for layer in layers))
 
@@ -61,6 +62,14 @@ def points_beside(control: Control, points: Points | None) -> tuple[FloatArray, 
 def unwrapped(system: CoordinateSystem, x: FloatArray, near: float) -> FloatArray:
     """Longitudes made continuous around `near`, so that a job may cross the 180th meridian."""
     return x - 360.0 * np.round((x - near) / 360.0) if system.is_geographic else x
+
+
+def _within_scale(uncertainty: FloatArray, extrapolated: BoolArray) -> FloatArray:
+    """Beyond the control it soars, and would leave no colours for the gaps between the marks."""
+    inside = uncertainty[~extrapolated & np.isfinite(uncertainty)]
+    if not inside.size:
+        return uncertainty
+    return np.where(uncertainty > _OFF_THE_SCALE * inside.max(), np.nan, uncertainty)
 
 
 def _axes(system: CoordinateSystem, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -29,6 +29,10 @@ from .figures import MapField
 from .job_figures import MapLayer
 
 MOST_POINTS = 1000
+_ABOUT_UNCERTAINTY_MAP = (
+    "Another benchmark would help most where it is largest. Any blank area beyond the control is "
+    "off the top of the scale."
+)
 
 
 def job_report(solution: Solution, heights: Heights | None = None) -> Report:
@@ -196,7 +200,7 @@ def _uncertainty(solution: Solution, field: MapField | None) -> Section:
     # Where it varies by less than a millimetre, a map would show nothing.
     if field and np.nanmax(field.values) - np.nanmin(field.values) > 0.001:
         if fit.model.correction:
-            blocks.append(Paragraph("Another benchmark would help most where it is largest."))
+            blocks.append(Paragraph(_ABOUT_UNCERTAINTY_MAP))
         blocks.append(job_figures.job_map(fit.control, fit, None, field))
     return Section("Uncertainty", blocks)
 

@@ -38,7 +38,7 @@ from surveyheights.points.new_points import Points
 from surveyheights.points.positions import JobPlace
 from surveyheights.points.reading import stream_points
 from surveyheights.progress import Progress
-from surveyheights.solution import Solution, solve
+from surveyheights.solution import Solution, rank, solve
 
 from .options import add_reading_options, chosen_system, name_list, read_options
 from .outcome import DONE, SOME_POINTS_BLANK, Outcome
@@ -127,13 +127,12 @@ def _begin(
         GeoidReference.to(arguments.geoid),
         convert_datum=arguments.convert_datum,
     )
-    solution = solve(
-        replace(
-            chosen,
-            interpolation=arguments.interpolation or chosen.interpolation,
-            height_datum=arguments.height_datum or chosen.height_datum,
-        )
+    chosen = replace(
+        chosen,
+        interpolation=arguments.interpolation or chosen.interpolation,
+        height_datum=arguments.height_datum or chosen.height_datum,
     )
+    solution = solve(chosen, rank(chosen) if arguments.report else None)
     heights_of = partial(
         transform,
         solution.model,

@@ -1,6 +1,5 @@
 """Opening a table: a preview of what was understood, in which everything can be changed."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -220,7 +219,7 @@ class ImportDialog(QDialog, Generic[Result]):
         self.preview.show_table(table, outcome.faulty)
         found = outcome.found if table.fraction >= 1 else f"more than {outcome.found}"
         self.summary.setText(f"{kind} · {found}")
-        self.banner.show_message(_without_flags(" ".join(outcome.notes)), "warning")
+        self.banner.show_message(messages.without_flags(" ".join(outcome.notes)), "warning")
         self._offer(())
         self.open_button.setEnabled(True)
 
@@ -248,7 +247,7 @@ class ImportDialog(QDialog, Generic[Result]):
             self.banner.show_message(f"{capitalised(error.question)} {hint}".strip(), "warning")
         elif isinstance(error, RefusedError):
             cause = f"Line {error.line}: {error.cause}" if error.line else capitalised(error.cause)
-            self.banner.show_message(_without_flags(cause), "bad")
+            self.banner.show_message(messages.without_flags(cause), "bad")
         else:
             self.banner.show_message(messages.explain(error), "bad")
 
@@ -279,8 +278,3 @@ _HINTS = {
     "--crs": "Choose the coordinate system above.",
     "--encoding": "Choose its encoding above.",
 }
-
-
-def _without_flags(text: str) -> str:
-    """The window has a field for whatever the command line has a flag for."""
-    return re.sub(r" \(--[a-z-]+\)", "", text)

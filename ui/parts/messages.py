@@ -1,5 +1,6 @@
 """Telling the user what went wrong, and asking what to do. All text is shown literally."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -23,7 +24,12 @@ def explain(error: BaseException) -> str:
     if not isinstance(error, RefusedError):
         return log_unexpected(error)
     # A file's name keeps its own case.
-    return str(error) if error.source else capitalised(str(error))
+    return without_flags(str(error) if error.source else capitalised(str(error)))
+
+
+def without_flags(text: str) -> str:
+    """The window has a field for whatever the command line has a flag for."""
+    return re.sub(r" \(--[a-z][^()]*\)", "", text)
 
 
 def show_refusal(parent: QWidget | None, error: BaseException) -> None:

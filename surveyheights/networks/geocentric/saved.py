@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ...errors import RefusedError
-from ...files import SourceFile
 from ...geoids.station_values import StationValue, StationValues
 from ...points.systems import parse_system
 from ...stored import Stored
@@ -41,7 +40,7 @@ def stations_from_json(stored: Stored) -> StationList:
     ]
     system = parse_system(stored.get("system", str))
     checked = [checked_station(station) for station in stations]
-    return StationList(checked, system, _source(stored), stored.each("notes", str))
+    return StationList(checked, system, stored.required_source("source"), stored.each("notes", str))
 
 
 def measurements_to_json(measurements: MeasurementList) -> dict[str, Any]:
@@ -73,7 +72,9 @@ def _measurement_to_json(one: Measurement) -> dict[str, Any]:
 
 def measurements_from_json(stored: Stored) -> MeasurementList:
     measurements = [_measurement_from_json(row) for row in stored.parts("rows")]
-    return MeasurementList(measurements, _source(stored), stored.each("notes", str))
+    return MeasurementList(
+        measurements, stored.required_source("source"), stored.each("notes", str)
+    )
 
 
 def _measurement_from_json(stored: Stored) -> Measurement:
@@ -113,7 +114,7 @@ def values_from_json(stored: Stored) -> StationValues:
         )
         for row in stored.parts("rows")
     }
-    return StationValues(values, _source(stored))
+    return StationValues(values, stored.required_source("source"))
 
 
 def options_from_json(stored: Stored) -> Options:
@@ -124,8 +125,3 @@ def options_from_json(stored: Stored) -> Options:
         stored.get("scale_sd", bool),
         stored.get("with_levelling", bool),
     )
-
-
-def _source(stored: Stored) -> SourceFile:
-    part = stored.part("source")
-    return SourceFile(part.get("name", str), part.text("sha256"), part.optional("path", str))

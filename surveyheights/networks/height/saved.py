@@ -4,7 +4,6 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from ...errors import RefusedError
-from ...files import SourceFile
 from ...levelling import LIMIT_MM_PER_ROOT_KM
 from ...points.systems import parse_system
 from ...stored import Stored
@@ -60,8 +59,8 @@ def network_from_json(state: object) -> HeightNetwork:
         observations=tuple(map(_observation, stored.parts("observations"))),
         system=parse_system(stored.get("system", str)),
         settings=_settings(stored.part("settings")),
-        stations_source=_source(stored.optional_part("stations_source")),
-        observations_source=_source(stored.optional_part("observations_source")),
+        stations_source=stored.source("stations_source"),
+        observations_source=stored.source("observations_source"),
         stations_notes=tuple(stored.each("stations_notes", str)),
         observations_notes=tuple(stored.each("observations_notes", str)),
         edited=stored.get("edited", bool),
@@ -133,9 +132,3 @@ def _settings(stored: Stored) -> Settings:
         geoid_sd=stored.positive("geoid_sd"),
         geoid_ppm=stored.get("geoid_ppm", float),
     )
-
-
-def _source(stored: Stored | None) -> SourceFile | None:
-    if stored is None:
-        return None
-    return SourceFile(stored.get("name", str), stored.text("sha256"), stored.optional("path", str))
