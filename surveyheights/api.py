@@ -7,13 +7,13 @@ from .heights.fitting import Fit, fit_model
 from .heights.geoid_choice import open_geoid
 from .heights.model import HeightModel
 from .heights.transform import Heights, transform
-from .job_file import load_job
+from .jobs.job_file import load_job
+from .jobs.solution import Solution, solve
 from .points.marks import Control, Mark, MarkRole
 from .points.new_points import Points
 from .points.options import ReadOptions
 from .points.reading import make_points, read_control, read_points
 from .points.systems import parse_system
-from .solution import Solution, solve
 
 __all__ = [
     "Candidate",

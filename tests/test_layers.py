@@ -11,10 +11,10 @@ import pytest
 from surveyheights.ui.cli.main import COMMANDS
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["base", "points", "geoids", "surfaces", "gravity", "networks", "heights", "job"]
-LAYERS += ["reports", "ui"]
+LAYERS = ["base", "points", "geoids", "surfaces", "gravity", "networks", "heights", "jobs"]
+LAYERS += ["reports", "api", "ui"]
 BASE = {"__version__", "arrays", "bundled", "details", "errors", "files", "levelling"}
-BASE |= {"phrases", "progress", "stored"}
+BASE |= {"__init__", "__main__", "phrases", "progress", "stored"}
 QT = ("PySide6", "shiboken6", "pyqtgraph")
 
 
@@ -37,9 +37,8 @@ def imports(path, tree):
 
 
 def layer(name):
-    """Of the modules outside any package, those not in the base belong with the job."""
     first = name.split(".")[1]
-    return LAYERS.index("base" if first in BASE else first if first in LAYERS else "job")
+    return LAYERS.index("base" if first in BASE else first)
 
 
 def upward_imports(path, tree):
@@ -53,7 +52,8 @@ def test_imports_go_only_downwards():
 
 
 @pytest.mark.parametrize(
-    "line", ["from ..job_file import x", "from .. import heights", "import surveyheights.ui.cli"]
+    "line",
+    ["from ..jobs.job_file import x", "from .. import heights", "import surveyheights.ui.cli"],
 )
 def test_an_upward_import_is_noticed(line):
     assert upward_imports(Path("surveyheights/geoids/new.py"), ast.parse(f"def f(): {line}"))

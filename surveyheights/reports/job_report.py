@@ -8,9 +8,9 @@ import numpy as np
 from .. import __version__
 from ..heights.comparison import Comparison
 from ..heights.transform import Heights, direction
+from ..jobs.solution import Solution
 from ..phrases import counted
 from ..points.marks import MarkRole
-from ..solution import Solution
 from ..surfaces.fitted import UNCHECKED_BELOW, Parameter
 from . import job_facts, job_figures, job_tables
 from .bad_mark import bad_mark_section

@@ -34,12 +34,12 @@ from surveyheights.geoids.grid import GeoidGrid  # noqa: E402
 from surveyheights.geoids.station_values import read_geo  # noqa: E402
 from surveyheights.geoids.writing import write_grid  # noqa: E402
 from surveyheights.heights.geoid_choice import open_geoid  # noqa: E402
-from surveyheights.job_file import job_text, load_job  # noqa: E402
+from surveyheights.jobs.job_file import job_text, load_job  # noqa: E402
+from surveyheights.jobs.solution import solve  # noqa: E402
 from surveyheights.points.angles import parse_angle  # noqa: E402
 from surveyheights.points.options import ReadOptions  # noqa: E402
 from surveyheights.points.reading import read_control, read_points  # noqa: E402
 from surveyheights.points.systems import parse_system  # noqa: E402
-from surveyheights.solution import solve  # noqa: E402
 
 SLOW_SECONDS, HUNG_SECONDS, GREEDY_MEGABYTES = 5, 120, 400
 PIECES = [

@@ -12,8 +12,8 @@ from surveyheights.geoids.opening import open_grid_geoid
 from surveyheights.heights.grid_export import ExportOptions, sample_grid
 from surveyheights.heights.grid_extrapolation import Outside, as_controller_reads
 from surveyheights.heights.grid_files import grid_warnings, save_grid
-from surveyheights.job_file import save_job
-from surveyheights.solution import solve
+from surveyheights.jobs.job_file import save_job
+from surveyheights.jobs.solution import solve
 
 
 @pytest.fixture

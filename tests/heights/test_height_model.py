@@ -16,12 +16,12 @@ from surveyheights.heights.height_datum import default_height_datum
 from surveyheights.heights.model import HeightModel
 from surveyheights.heights.transform import transform
 from surveyheights.heights.verdict import judge
-from surveyheights.job import Job
+from surveyheights.jobs.job import Job
+from surveyheights.jobs.solution import solve
 from surveyheights.points.datums import DatumMismatchError
 from surveyheights.points.marks import MarkRole
 from surveyheights.points.reading import make_points
 from surveyheights.points.systems import LOCAL_GRID, parse_system
-from surveyheights.solution import solve
 
 GDA2020 = parse_system("GDA2020")
 GDA94_50, GDA2020_50 = parse_system("MGA94/50"), parse_system("MGA2020/50")

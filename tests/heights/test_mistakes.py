@@ -11,13 +11,13 @@ from surveyheights.heights.fit_warnings import warnings_about
 from surveyheights.heights.fitting import fit_model
 from surveyheights.heights.geoid_choice import open_geoid
 from surveyheights.heights.geoid_reference import GeoidReference
-from surveyheights.job import Job
+from surveyheights.jobs.job import Job
+from surveyheights.jobs.sample_jobs import sample_job
+from surveyheights.jobs.sample_list import SAMPLES, SOUTH_AUSTRALIA
+from surveyheights.jobs.solution import rank, solve
 from surveyheights.points.marks import MarkRole
 from surveyheights.points.reading import make_points
 from surveyheights.points.systems import LOCAL_GRID, parse_system
-from surveyheights.sample_jobs import sample_job
-from surveyheights.sample_list import SAMPLES, SOUTH_AUSTRALIA
-from surveyheights.solution import rank, solve
 
 
 def warnings_of(control, surface="order1", geoid=None):

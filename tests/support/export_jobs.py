@@ -3,7 +3,7 @@
 import numpy as np
 
 from surveyheights.heights.geoid_reference import GeoidReference
-from surveyheights.job import Job
+from surveyheights.jobs.job import Job
 from surveyheights.points.marks import Control, Mark
 from surveyheights.points.systems import parse_system
 

@@ -5,8 +5,8 @@ from support.geoid_grids import patch_file, write_tiff
 from support.geoid_server import serving_geoids
 
 from surveyheights.geoids.opening import open_grid_geoid
-from surveyheights.job_file import save_job
-from surveyheights.solution import solve
+from surveyheights.jobs.job_file import save_job
+from surveyheights.jobs.solution import solve
 from surveyheights.ui.parts import file_dialogs, messages
 from surveyheights.ui.parts.geoid_library import GeoidLibrary
 from surveyheights.ui.parts.grid_export_dialog import GridExportDialog, export_grid

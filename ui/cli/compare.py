@@ -6,9 +6,9 @@ from typing import Any
 
 from surveyheights.heights.comparison import Candidate
 from surveyheights.heights.geoid_reference import GeoidReference
+from surveyheights.jobs.solution import rank, solve
 from surveyheights.reports.document import Table
 from surveyheights.reports.job_tables import comparison_table
-from surveyheights.solution import rank, solve
 
 from .job_options import add_job_options, job_from
 from .job_outputs import write_outputs

@@ -10,8 +10,8 @@ from surveyheights.heights import grid_files
 from surveyheights.heights.grid_area import job_positions
 from surveyheights.heights.grid_export import ExportOptions, sample_grid
 from surveyheights.heights.grid_extrapolation import Outside
-from surveyheights.job_file import load_job
-from surveyheights.solution import solve
+from surveyheights.jobs.job_file import load_job
+from surveyheights.jobs.solution import solve
 
 from .outcome import Outcome
 from .progress_bar import terminal_progress

@@ -7,11 +7,11 @@ from typing import Any
 
 from surveyheights.heights.geoid_reference import GeoidReference
 from surveyheights.heights.model import NO_SURFACE
-from surveyheights.job import AUTOMATIC
+from surveyheights.jobs.job import AUTOMATIC
+from surveyheights.jobs.solution import Solution, rank, solve
 from surveyheights.reports import job_facts
 from surveyheights.reports.document import Table
 from surveyheights.reports.job_tables import residual_table
-from surveyheights.solution import Solution, rank, solve
 from surveyheights.surfaces.registry import SURFACES
 
 from .job_options import add_job_options, job_from

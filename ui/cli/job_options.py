@@ -5,7 +5,7 @@ from pathlib import Path
 
 from surveyheights.details import JobDetails
 from surveyheights.errors import RefusedError
-from surveyheights.job import Job
+from surveyheights.jobs.job import Job
 from surveyheights.phrases import listed
 from surveyheights.points.marks import MarkRole
 from surveyheights.points.reading import read_control_and_points

@@ -4,8 +4,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from surveyheights.files import refuse_overwriting, replacing
-from surveyheights.job_file import job_text
-from surveyheights.solution import Solution
+from surveyheights.jobs.job_file import job_text
+from surveyheights.jobs.solution import Solution
 
 
 def write_outputs(solution: Solution, *, job: Path | None, report: Path | None) -> list[str]:

@@ -29,8 +29,9 @@ from surveyheights.heights.geoid_reference import GeoidReference
 from surveyheights.heights.model import NO_SURFACE
 from surveyheights.heights.streaming import HeightStream, points_named
 from surveyheights.heights.transform import Heights, transform
-from surveyheights.job import Job
-from surveyheights.job_file import load_job
+from surveyheights.jobs.job import Job
+from surveyheights.jobs.job_file import load_job
+from surveyheights.jobs.solution import Solution, rank, solve
 from surveyheights.phrases import counted
 from surveyheights.points.input_table import InputTable
 from surveyheights.points.marks import Control
@@ -38,7 +39,6 @@ from surveyheights.points.new_points import Points
 from surveyheights.points.positions import JobPlace
 from surveyheights.points.reading import stream_points
 from surveyheights.progress import Progress
-from surveyheights.solution import Solution, rank, solve
 
 from .options import add_reading_options, chosen_system, name_list, read_options
 from .outcome import DONE, SOME_POINTS_BLANK, Outcome

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 from PySide6.QtWidgets import QWidget
 
-from surveyheights.job import Job
+from surveyheights.jobs.job import Job
 
 from ..parts.tasks import LatestTask, wait_for_tasks
 from .results import Results, StoppedError, work_out

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QInputDialog, QWidget
 from surveyheights.errors import RefusedError
 from surveyheights.heights.geoid_reference import GeoidReference
 from surveyheights.heights.suggested_geoids import suggested_geoids
-from surveyheights.job import AUTOMATIC
+from surveyheights.jobs.job import AUTOMATIC
 from surveyheights.phrases import counted
 from surveyheights.points.areas import check_area
 from surveyheights.points.marks import Control, Mark, MarkRole

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from surveyheights.errors import RefusedError
 from surveyheights.heights.sampling import ModelRaster
 from surveyheights.heights.transform import Heights
-from surveyheights.job import Job
+from surveyheights.jobs.job import Job
+from surveyheights.jobs.solution import Ranking, Solution, rank, solve
 from surveyheights.progress import Progress, part_of
 from surveyheights.reports.job_figures import job_raster
-from surveyheights.solution import Ranking, Solution, rank, solve
 
 
 class StoppedError(RefusedError):

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
+from surveyheights.jobs.solution import Solution
 from surveyheights.points.marks import MarkRole
 from surveyheights.reports import job_facts
 from surveyheights.reports.document import Facts, Warnings
 from surveyheights.reports.job_tables import residual_table
-from surveyheights.solution import Solution
 
 from ..open_job.document import JobDocument
 from ..parts.banner import Banner

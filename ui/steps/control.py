@@ -5,9 +5,9 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 
+from surveyheights.jobs.solution import control_datum
 from surveyheights.points.marks import Mark, MarkRole
 from surveyheights.points.tables import TextSource
-from surveyheights.solution import control_datum
 
 from ..open_job import edits
 from ..open_job.document import JobDocument

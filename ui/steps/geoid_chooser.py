@@ -8,7 +8,7 @@ from surveyheights.geoids.catalogue import KnownModel, available_geoids, matchin
 from surveyheights.heights.geoid_choice import COLUMN
 from surveyheights.heights.geoid_reference import GeoidReference
 from surveyheights.heights.model import NO_SURFACE
-from surveyheights.job import AUTOMATIC
+from surveyheights.jobs.job import AUTOMATIC
 
 from ..open_job import edits
 from ..open_job.document import JobDocument

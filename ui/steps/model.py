@@ -8,7 +8,7 @@ from surveyheights.heights.comparison import Candidate
 from surveyheights.heights.geoid_reference import GeoidReference
 from surveyheights.heights.grid_area import job_positions
 from surveyheights.heights.model import NO_SURFACE
-from surveyheights.job import AUTOMATIC, Job
+from surveyheights.jobs.job import AUTOMATIC, Job
 from surveyheights.phrases import capitalised
 from surveyheights.reports.job_tables import comparison_table
 from surveyheights.surfaces.registry import SURFACES

@@ -7,12 +7,12 @@ from PySide6.QtGui import QGuiApplication
 from surveyheights.errors import RefusedError
 from surveyheights.heights.export import clipboard_text
 from surveyheights.heights.transform import Heights, direction
+from surveyheights.jobs.solution import control_datum
 from surveyheights.phrases import counted
 from surveyheights.points.datums import DatumMismatchError
 from surveyheights.points.positions import JobPlace
 from surveyheights.points.tables import TextSource
 from surveyheights.reports.job_tables import heights_table
-from surveyheights.solution import control_datum
 
 from ..open_job import edits
 from ..open_job.document import JobDocument

@@ -5,9 +5,9 @@ import math
 from PySide6.QtWidgets import QWidget
 
 from surveyheights.errors import RefusedError
+from surveyheights.jobs.solution import Solution
 from surveyheights.points.new_points import Points
 from surveyheights.points.typed import TYPED, typed_points
-from surveyheights.solution import Solution
 
 from .typing_dialog import TypingDialog
 

@@ -8,10 +8,10 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from surveyheights.errors import RefusedError
-from surveyheights.job import Job
-from surveyheights.job_file import EXTENSION, load_job, save_job
-from surveyheights.sample_jobs import sample_job
-from surveyheights.sample_list import Sample
+from surveyheights.jobs.job import Job
+from surveyheights.jobs.job_file import EXTENSION, load_job, save_job
+from surveyheights.jobs.sample_jobs import sample_job
+from surveyheights.jobs.sample_list import Sample
 
 from ..open_job.document import JobDocument
 from ..open_job.office import with_office_details

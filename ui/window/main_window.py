@@ -113,7 +113,7 @@ class MainWindow(QMainWindow):
 
     def take_file(self, path: Path) -> None:
         """Open a job, or read any other file into the current step."""
-        from surveyheights.job_file import is_job_file
+        from surveyheights.jobs.job_file import is_job_file
 
         with messages.reporting(self):
             if is_job_file(path):

@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from surveyheights import __version__
-from surveyheights.sample_list import SAMPLES
+from surveyheights.jobs.sample_list import SAMPLES
 
 from ..parts import messages, theme
 from ..parts.settings import recall, remember

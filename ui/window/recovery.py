@@ -78,7 +78,7 @@ class Recovery(QObject):
         self._lock.tryLock(0)
 
     def keep_copy(self) -> None:
-        from surveyheights.job_file import job_text
+        from surveyheights.jobs.job_file import job_text
 
         if self._document.undo_stack.isClean():
             self.discard()

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QLabel, QPushButton, QWidget
 
-from surveyheights.sample_list import SAMPLES, Sample
+from surveyheights.jobs.sample_list import SAMPLES, Sample
 
 from ..parts.banner import Banner
 from ..parts.widgets import STRETCH, button, column, holder, label, row, scrolling, styled

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from surveyheights.details import JobDetails
 from surveyheights.geoids.model import Geoid
-from surveyheights.job import AUTOMATIC
+from surveyheights.jobs.job import AUTOMATIC
 from surveyheights.points.marks import Control
 from surveyheights.points.new_points import Points
 

@@ -1,7 +1,7 @@
 import pytest
 from pypdf import PdfReader
 
-from surveyheights.job_file import load_job
+from surveyheights.jobs.job_file import load_job
 
 WGS72 = ("--crs", "EPSG:4322")
 HEADINGS = "name,easting,northing,ellipsoidal_height,levelled_height\n"

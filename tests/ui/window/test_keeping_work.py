@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 from surveyheights.bundled import resource_path
-from surveyheights.job_file import load_job
+from surveyheights.jobs.job_file import load_job
 from surveyheights.ui.open_job import edits
 from surveyheights.ui.window.recovery import abandoned_copies
 from surveyheights.ui.window.step_names import StepName

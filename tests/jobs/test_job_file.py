@@ -15,15 +15,15 @@ from surveyheights.bundled import resource_path
 from surveyheights.details import JobDetails
 from surveyheights.errors import RefusedError
 from surveyheights.heights.geoid_reference import GeoidReference, GeoidUnavailableError
-from surveyheights.job import Job
-from surveyheights.job_file import FORMAT_VERSION, load_job, save_job
+from surveyheights.jobs.job import Job
+from surveyheights.jobs.job_file import FORMAT_VERSION, load_job, save_job
+from surveyheights.jobs.sample_jobs import sample_job
+from surveyheights.jobs.sample_list import SOUTH_AUSTRALIA
+from surveyheights.jobs.solution import solve
 from surveyheights.points.marks import Mark, MarkRole
 from surveyheights.points.reading import make_points
-from surveyheights.sample_jobs import sample_job
-from surveyheights.sample_list import SOUTH_AUSTRALIA
-from surveyheights.solution import solve
 
-SAVED = Path(__file__).parent / "data" / "jobs"
+SAVED = Path(__file__).parents[1] / "data" / "jobs"
 
 
 @pytest.fixture
@@ -161,8 +161,8 @@ def test_a_job_never_overwrites_its_own_input(job_on_file):
 
 KILLED_WHILE_SAVING = """
 import pathlib, sys, time
-from surveyheights.job import Job
-from surveyheights.job_file import save_job
+from surveyheights.jobs.job import Job
+from surveyheights.jobs.job_file import save_job
 
 def write_half(self, text, **options):
     self.write_bytes(text[: len(text) // 2].encode())

@@ -5,18 +5,18 @@ from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
-from . import __version__
-from .details import JobDetails
-from .errors import RefusedError
-from .files import SourceFile, reading, refuse_overwriting, write_text
-from .heights.geoid_reference import GeoidReference
-from .heights.model import NO_SURFACE
+from .. import __version__
+from ..details import JobDetails
+from ..errors import RefusedError
+from ..files import SourceFile, reading, refuse_overwriting, write_text
+from ..heights.geoid_reference import GeoidReference
+from ..heights.model import NO_SURFACE
+from ..points.marks import MOST_MARKS, Control, Mark, MarkRole
+from ..points.systems import parse_system
+from ..stored import Stored
+from ..surfaces.registry import SURFACES
 from .job import AUTOMATIC, Job
-from .job_points import points_from_json, points_to_json
-from .points.marks import MOST_MARKS, Control, Mark, MarkRole
-from .points.systems import parse_system
-from .stored import Stored
-from .surfaces.registry import SURFACES
+from .stored_points import points_from_json, points_to_json
 
 FORMAT = "SurveyHeights job"
 FORMAT_VERSION = 1

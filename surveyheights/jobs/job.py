@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .details import JobDetails
-from .geoids.model import Interpolation
-from .heights.geoid_reference import GeoidReference
-from .points.marks import Control
-from .points.new_points import Points
+from ..details import JobDetails
+from ..geoids.model import Interpolation
+from ..heights.geoid_reference import GeoidReference
+from ..points.marks import Control
+from ..points.new_points import Points
 
 AUTOMATIC = "auto"
 

@@ -4,20 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from .errors import RefusedError
-from .geoids.model import Geoid
-from .heights.base_station import BaseStation, find_base_station
-from .heights.comparison import Candidate, Comparison, compare_models
-from .heights.fit_warnings import warnings_about
-from .heights.fitting import Fit, Fitter
-from .heights.geoid_reference import GeoidReference
-from .heights.height_datum import datum_of_control
-from .heights.model import NO_SURFACE, HeightModel
-from .heights.transform import Heights, transform
-from .heights.verdict import Verdict, judge
+from ..errors import RefusedError
+from ..geoids.model import Geoid
+from ..heights.base_station import BaseStation, find_base_station
+from ..heights.comparison import Candidate, Comparison, compare_models
+from ..heights.fit_warnings import warnings_about
+from ..heights.fitting import Fit, Fitter
+from ..heights.geoid_reference import GeoidReference
+from ..heights.height_datum import datum_of_control
+from ..heights.model import NO_SURFACE, HeightModel
+from ..heights.transform import Heights, transform
+from ..heights.verdict import Verdict, judge
+from ..points.new_points import Points
+from ..progress import Progress, no_progress
 from .job import AUTOMATIC, Job
-from .points.new_points import Points
-from .progress import Progress, no_progress
 
 
 @dataclass(frozen=True, eq=False)

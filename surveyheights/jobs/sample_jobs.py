@@ -1,12 +1,12 @@
 """Opening a sample as a job."""
 
-from .bundled import resource_path
-from .details import JobDetails
-from .heights.suggested_geoids import suggested_geoids
+from ..bundled import resource_path
+from ..details import JobDetails
+from ..heights.suggested_geoids import suggested_geoids
+from ..points.marks import MarkRole
+from ..points.reading import read_control, read_points
+from ..points.systems import parse_system
 from .job import Job
-from .points.marks import MarkRole
-from .points.reading import read_control, read_points
-from .points.systems import parse_system
 from .sample_list import Sample
 
 
