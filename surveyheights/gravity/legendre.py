@@ -34,7 +34,7 @@ def sum_over_degree(
     second_factor = np.broadcast_to(radius_ratio**2, shape).copy()
     sectorals = _sectorals(degree)[:, None] * radius_ratio ** np.arange(degree + 1)[:, None]
     block, spare = np.zeros((_BLOCK, *shape)), np.empty(shape)
-    sums: FloatArray = np.zeros((degree + 1, weights(0, 1).shape[1], len(latitude)))
+    sums = np.zeros((degree + 1, weights(0, 1).shape[1], len(latitude)))
     for start in range(0, degree + 1, _BLOCK):
         stop = min(start + _BLOCK, degree + 1)
         first, second = _recursion_factors(start, stop)
@@ -58,7 +58,7 @@ def sum_over_degree(
 def _sectorals(degree: int) -> FloatArray:
     orders = np.arange(2, degree + 1)
     steps = np.concatenate([[1.0, math.sqrt(3)], np.sqrt((2 * orders + 1) / (2 * orders))])
-    return _SCALE * np.cumprod(steps[: degree + 1])
+    return np.asarray(_SCALE * np.cumprod(steps[: degree + 1]))
 
 
 def _recursion_factors(start: int, stop: int) -> tuple[FloatArray, FloatArray]:

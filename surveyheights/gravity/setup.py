@@ -155,6 +155,7 @@ def _decode_file(stored: Stored | None) -> InputFile | None:
             heading_line=options.optional("heading_line", int),
             sheet=options.optional("sheet", str),
             units=_one_of(options, "units", *METRES_PER_UNIT),
+            grid_units=_one_of(options, "grid_units", *METRES_PER_UNIT),
             height_units=_one_of(options, "height_units", *METRES_PER_UNIT),
             swap_axes=options.get("swap_axes", bool),
             south=options.get("south", bool),

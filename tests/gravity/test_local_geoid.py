@@ -199,8 +199,11 @@ def test_progress_only_advances_and_can_stop_the_work():
 
 
 def test_a_setup_survives_the_job_file(tmp_path):
+    options = ReadOptions(("longitude", "-"), "hp", "utf-16", ";", ",", 3, "Sheet", "ft", "ft", "m")
+    options = replace(options, swap_axes=True, south=True)
+    assert all(vars(options).values()), "give every reading option a value"
     setup = Setup(
-        InputFile(tmp_path / "g.xyz", ReadOptions(columns=("longitude", "-"), angles="hp")),
+        InputFile(tmp_path / "g.xyz", options),
         unit="um/s2",
         degree=180,
         choices=Choices(Kernel.STOKES, 0.6, Gridding.COLLOCATION, drop_suspects=True),
