@@ -57,7 +57,7 @@ class HeightStream:
             # Without a name, a point's number within its block would mislead.
             row = int(np.isnan(heights.height).argmax())
             name = f"{points.name(row)} " if "name" in points.roles else ""
-            where = f"{name}on line {table.lines[row]} of {table.source.name}"
+            where = f"{name}on line {table.lines[row]} of {table.source.name}".lstrip()
             tally = replace(tally, first_blank=f"{where}: {heights.flags[row]}")
         if tally.far[0] and "name" not in points.roles:
             tally = replace(tally, far=(tally.far[0], str(int(tally.far[1]) + self._tally.points)))

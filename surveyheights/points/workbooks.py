@@ -103,17 +103,22 @@ def _sheet_rows(sheet: Any, path: Path) -> Iterator[tuple[int, Any]]:
     # Some programs state a sheet's size wrongly, which would hide rows.
     sheet.reset_dimensions()
     with _damage_refused(path):
-        yield from enumerate(islice(sheet.iter_rows(), MOST_SHEET_ROWS), start=1)
+        for line, row in enumerate(sheet.iter_rows(), start=1):
+            if line > MOST_SHEET_ROWS:
+                raise RefusedError("the sheet is damaged: it has too many rows.", source=str(path))
+            # openpyxl supplies every row that is absent, and there may be a million.
+            if row:
+                yield line, row
 
 
 def _filled_rows(sheet: Any, path: Path) -> Iterator[NumberedRow]:
-    for line, row in _sheet_rows(sheet, path):
-        with _damage_refused(path):
+    with _damage_refused(path):
+        for line, row in _sheet_rows(sheet, path):
             cells = [_text(cell) for cell in row]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield line, cells[: MOST_COLUMNS + 1]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield line, cells[: MOST_COLUMNS + 1]
 
 
 def _blocks(path: Path, title: str, first_line: int) -> Generator[Rows]:

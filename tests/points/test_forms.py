@@ -2,6 +2,7 @@
 
 import csv
 import io
+from zipfile import ZipFile
 
 import pytest
 from hypothesis import given
@@ -283,6 +284,15 @@ def test_two_likely_sheets_are_asked_about(tmp_path):
     with pytest.raises(QuestionError, match="--sheet") as asked:
         control(path)
     assert_same_marks(control(path, **asked.value.choices[1].changes))
+
+
+def test_a_row_beyond_the_end_of_a_sheet_is_not_dropped_unseen(tmp_path):
+    workbook(tmp_path / "good.xlsx", Marks=SHEET)
+    with ZipFile(tmp_path / "good.xlsx") as good, ZipFile(tmp_path / "bad.xlsx", "w") as bad:
+        for name in good.namelist():
+            bad.writestr(name, good.read(name).replace(b'<row r="7"', b'<row r="2147483648"'))
+    with pytest.raises(RefusedError, match="too many rows"):
+        control(tmp_path / "bad.xlsx")
 
 
 def test_an_uncalculated_formula_is_not_a_blank(tmp_path):
