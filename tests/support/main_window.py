@@ -69,6 +69,8 @@ class Driver:
 
     def keys(self, shortcut):
         self.qtbot.keySequence(QApplication.focusWidget() or self.window, shortcut)
+        # Or Qt goes on believing that Ctrl is held, into the next test.
+        self.qtbot.keyRelease(self.window, Qt.Key.Key_Control)
         self.settle()
 
     def choose(self, box, text):
