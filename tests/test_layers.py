@@ -53,7 +53,7 @@ def test_imports_go_only_downwards():
 
 @pytest.mark.parametrize(
     "line",
-    ["from ..jobs.job_file import x", "from .. import heights", "import surveyheights.ui.cli"],
+    ["from ..jobs.job import x", "from .. import heights", "import surveyheights.ui.cli"],
 )
 def test_an_upward_import_is_noticed(line):
     assert upward_imports(Path("surveyheights/geoids/new.py"), ast.parse(f"def f(): {line}"))
