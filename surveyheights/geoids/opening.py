@@ -46,9 +46,10 @@ def open_grid_geoid(
             "own file; this one is then found beside it.",
             source=str(path),
         )
+    grid = _Contents.of(path)
     second = catalogue.uncertainty_file(path)
     uncertainty = _Contents.of(second) if second else None
-    return _opened(_Request(_Contents.of(path), uncertainty, stated, listed_as), interpolation)
+    return _opened(_Request(grid, uncertainty, stated, listed_as), interpolation)
 
 
 def read_grid(file: WatchedFile) -> GridFile:

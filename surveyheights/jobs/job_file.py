@@ -171,7 +171,7 @@ def _mark_from_json(stored: Stored) -> Mark:
         levelled_height=length("levelled_height"),
         role=MarkRole(stored.choice("role", list(MarkRole))),
         reason=stored.text("reason"),
-        sd=stored.positive("sd"),
+        sd=None if stored.positive("sd") is None else length("sd"),
         order=stored.text("order"),
         height_source=stored.text("height_source"),
         geoid_height=length("geoid_height") if has_geoid_height else None,
