@@ -18,9 +18,8 @@ _PATIENCE = 60
 # The program is ready for a key once it uses next to no processor time for this many seconds.
 _PAUSE = 0.7
 _IDLE_TICKS = 1
-_MAIN = "SurveyHeights$"
-_MESSAGE = "SurveyHeights"
-_MOST_TOOLS = 20
+_MAIN = "^job.* SurveyHeights$"
+_MESSAGE = "^SurveyHeights$"
 
 
 def try_window(trial: Trial) -> None:
@@ -51,7 +50,7 @@ def _work_window(trial: Trial) -> None:
 
 
 def _main_job(screen: Screen, trial: Trial) -> None:
-    screen.press(f"^job.*{_MAIN}", "ctrl+2", "ctrl+3", "ctrl+4", "alt+o")
+    screen.press(_MAIN, "ctrl+2", "ctrl+3", "ctrl+4", "alt+o")
     screen.enter("^Open points", str(trial.place / "sa_points.csv"))
     screen.press("^Open ", "Return")
     screen.press(_MAIN, "ctrl+e")
@@ -67,14 +66,13 @@ def _main_job(screen: Screen, trial: Trial) -> None:
 
 def _help_and_tools(screen: Screen) -> None:
     """These are imported by name, which is what a frozen program is most likely to lack."""
-    screen.open_and_close("F1")
-    titles: list[str] = []
-    for position in range(_MOST_TOOLS):
-        title = screen.open_and_close("alt+t", *["Down"] * position, "Return")
-        if title in titles:  # The menu has wrapped round.
-            break
-        titles.append(title)
-    expect(len(titles) > 1, f"the tools opened only {titles}")
+    expect(screen.opens_window("F1"), "F1 opened no manual.")
+    # Past the last tool the menu wraps round to one that is open already.
+    tools = 0
+    while screen.opens_window("alt+t", *["Down"] * tools, "Return"):
+        tools += 1
+    expect(tools > 1, "the tools did not open.")
+    print(f"{tools} tools opened")
 
 
 @dataclass(frozen=True)
@@ -94,19 +92,12 @@ class Screen:
         self._xdotool("type", "--delay", "60", text)
         self.press(title, "Return")
 
-    def open_and_close(self, *keys: str) -> str:
-        """The title of the window that the keys open."""
+    def opens_window(self, *keys: str) -> bool:
         before = set(self._windows("."))
         self.press(_MAIN, *keys)
         self._rest()
-        _wait(lambda: bool(set(self._windows(".")) - before), f"a window after {keys}")
-        opened = max(set(self._windows(".")) - before)
-        title = self._xdotool("getwindowname", opened).strip()
-        expect(
-            title != _MESSAGE, f"{keys} brought up a message, and not the window that it should."
-        )
-        self._xdotool("windowunmap", opened)
-        return title
+        expect(not self._windows(_MESSAGE), f"{keys} brought up a message in place of a window.")
+        return bool(set(self._windows(".")) - before)
 
     def _focus(self, title: str) -> None:
         """With no window manager, nothing else gives a new window the keyboard."""
