@@ -14,6 +14,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = ["base", "points", "geoids", "surfaces", "gravity", "networks", "heights", "jobs"]
 LAYERS += ["reports", "api", "ui"]
 BASE = {"__version__", "arrays", "bundled", "details", "errors", "files", "levelling"}
+BASE |= {"confidence", "degrees", "ellipsoid"}
 BASE |= {"__init__", "__main__", "phrases", "progress", "stored"}
 QT = ("PySide6", "shiboken6", "pyqtgraph")
 

@@ -2,13 +2,13 @@
 
 from functools import cache
 
+from ..ellipsoid import SEMI_MAJOR_AXIS
 from ..errors import RefusedError
 from ..points.datums import CONVERTIBLE, DatumMismatchError
 from .catalogue import matching_ausgeoid
 from .model import ANY_GEOCENTRIC, GeoidInfo
 
 _COMMON_GEOCENTRIC = ("GDA2020", "GDA94", "WGS 84")
-_GRS80_AXIS = 6_378_137.0
 _SAME_AXIS = 1.5
 
 
@@ -98,5 +98,5 @@ def _is_geocentric(datum: str) -> bool:
 
     for found in query_crs_info("EPSG", PJType.GEOCENTRIC_CRS):
         if found.name == datum and (ellipsoid := CRS.from_epsg(found.code).ellipsoid):
-            return abs(ellipsoid.semi_major_metre - _GRS80_AXIS) < _SAME_AXIS
+            return abs(ellipsoid.semi_major_metre - SEMI_MAJOR_AXIS) < _SAME_AXIS
     return False

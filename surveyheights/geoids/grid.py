@@ -9,14 +9,14 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..arrays import FloatArray, TextArray, as_floats
+from ..degrees import SECONDS_PER_RADIAN
+from ..ellipsoid import metres_per_degree
 from ..errors import RefusedError
 from .interpolation import interpolate
-from .lattice import SECONDS_PER_DEGREE, Lattice
+from .lattice import Lattice
 from .model import Geoid, GeoidInfo, Interpolation
 from .tiles import NODES_PER_READ, Nodes, ReadWindow, Tiles
 
-_SEMI_MAJOR_AXIS = 6_378_137.0
-_ECCENTRICITY_SQUARED = 0.006_694_380_022_90
 _AT_POLE = 1e-9
 
 
@@ -192,18 +192,8 @@ def deflections_of_slopes(
 ) -> tuple[FloatArray, FloatArray]:
     """ξ and η in seconds of arc, from slopes in metres a degree. At a pole η has no meaning."""
     north_degree, east_degree = metres_per_degree(latitude)
-    seconds_per_radian = np.degrees(SECONDS_PER_DEGREE)
     east_degree = np.where(east_degree > _AT_POLE, east_degree, np.nan)
     return (
-        -northward / north_degree * seconds_per_radian,
-        -eastward / east_degree * seconds_per_radian,
+        -northward / north_degree * SECONDS_PER_RADIAN,
+        -eastward / east_degree * SECONDS_PER_RADIAN,
     )
-
-
-def metres_per_degree(latitude: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The lengths of a degree of latitude and of longitude on GRS80."""
-    radians = np.radians(latitude)
-    squeeze = 1 - _ECCENTRICITY_SQUARED * np.sin(radians) ** 2
-    prime_vertical = _SEMI_MAJOR_AXIS / np.sqrt(squeeze)
-    meridian = prime_vertical * (1 - _ECCENTRICITY_SQUARED) / squeeze
-    return np.radians(meridian), np.radians(prime_vertical * np.cos(radians))

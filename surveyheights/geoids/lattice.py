@@ -8,7 +8,6 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray
 from ..errors import RefusedError
 
-SECONDS_PER_DEGREE = 3600.0
 _EDGE_DEGREES = 1e-8
 """About a millimetre: a position on the edge stays inside, however the header was rounded."""
 _FINEST_STEP = 1e-7

@@ -6,6 +6,7 @@ from typing import Final
 import numpy as np
 
 from ..arrays import FloatArray, root_mean_square
+from ..degrees import SECONDS_PER_DEGREE, SECONDS_PER_RADIAN, longitudes_near
 from ..errors import RefusedError
 from ..files import SourceFile
 from ..geoids.model import Geoid
@@ -14,7 +15,6 @@ from ..points.columns import NAME, Layout, Role
 from ..points.options import AS_FOUND, ReadOptions, Source
 from ..points.systems import CoordinateSystem
 from ..points.tables import read_table
-from .normal import ARCSECONDS_PER_RADIAN
 from .places import PLACE_ROLES, filled, read_places
 
 
@@ -136,8 +136,9 @@ def deflections_from_positions(
     longitude: FloatArray,
 ) -> tuple[FloatArray, FloatArray]:
     """ξ = Φ − φ and η = (Λ − λ) cos φ, in seconds of arc from degrees."""
-    east = (astronomic_longitude - longitude + 180) % 360 - 180
-    return (astronomic_latitude - latitude) * 3600, east * 3600 * np.cos(np.radians(latitude))
+    east = longitudes_near(astronomic_longitude, longitude) - longitude
+    north = astronomic_latitude - latitude
+    return north * SECONDS_PER_DEGREE, east * SECONDS_PER_DEGREE * np.cos(np.radians(latitude))
 
 
 def level_profile(stations: Deflections, geoid: Geoid) -> Profile:
@@ -151,7 +152,7 @@ def level_profile(stations: Deflections, geoid: Geoid) -> Profile:
     leaving, arriving = np.radians(forward), np.radians(back + 180)
     at_start = stations.xi[:-1] * np.cos(leaving) + stations.eta[:-1] * np.sin(leaving)
     at_end = stations.xi[1:] * np.cos(arriving) + stations.eta[1:] * np.sin(arriving)
-    steps = -(at_start + at_end) / 2 / ARCSECONDS_PER_RADIAN * length
+    steps = -(at_start + at_end) / 2 / SECONDS_PER_RADIAN * length
     rise = np.cumulative_sum(steps, include_initial=True)
     separation = geoid.separation(latitude, longitude)
     # The two are made to meet at the first station that the geoid covers.

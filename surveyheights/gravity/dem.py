@@ -8,6 +8,7 @@ from typing import Final
 
 import numpy as np
 
+from ..degrees import SECONDS_PER_DEGREE
 from ..errors import RefusedError
 from ..files import SourceFile
 from ..geoids.formats.raster import Dataset, inspected
@@ -162,5 +163,6 @@ def _lattice_to_read(dataset: Dataset, area: Area, notes: list[str]) -> Lattice:
     nodes = shared.lattice(down, across).nodes
     coarsening = math.ceil(math.sqrt(nodes / _MOST_NODES))
     if coarsening > 1:
-        notes.append(f"The DEM was averaged to cells of {down * coarsening * 3600:.3g}″.")
+        seconds = down * coarsening * SECONDS_PER_DEGREE
+        notes.append(f"The DEM was averaged to cells of {seconds:.3g}″.")
     return shared.lattice(down * coarsening, across * coarsening, (own.south, own.west))

@@ -7,6 +7,7 @@ from scipy.linalg import solve_triangular
 from scipy.spatial import KDTree, QhullError
 
 from ..arrays import FloatArray, as_floats
+from ..ellipsoid import METRES_PER_DEGREE
 from ..errors import RefusedError
 from ..geoids.lattice import Lattice
 from ..points.systems import parse_system
@@ -23,7 +24,6 @@ from ..surfaces.fitted import Samples
 from ..surfaces.projection import LocalPlane
 from ..surfaces.samples import chosen_samples, make_samples
 from .choices import Gridding
-from .normal import METRES_PER_DEGREE
 from .raster import Area, Raster
 
 FINEST_STEP = 0.004

@@ -17,6 +17,7 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray
 from ..bundled import resource_path
+from ..ellipsoid import SEMI_MAJOR_AXIS
 from ..errors import RefusedError
 from ..files import SourceFile, reading
 from ..progress import Progress, no_progress
@@ -130,7 +131,7 @@ def _parse(lines: _Lines, source: SourceFile, progress: Progress) -> Geopotentia
         raise RefusedError("its product_type is not gravity_field.")
     gm_key = "gravity_constant" if "gravity_constant" in header else "earth_gravity_constant"
     gm = _earth_constant(header, gm_key, normal.GM)
-    radius = _earth_constant(header, "radius", normal.SEMI_MAJOR_AXIS)
+    radius = _earth_constant(header, "radius", SEMI_MAJOR_AXIS)
     degree = _header_number(header, "max_degree")
     if not (LOWEST_DEGREE <= degree <= HIGHEST_DEGREE and degree.is_integer()):
         raise RefusedError(

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
+from ..ellipsoid import METRES_PER_DEGREE
 from ..errors import RefusedError
 from ..geoids.grid import GeoidGrid, GridGeoid
 from ..geoids.model import ANY_GEOCENTRIC, Geoid, GeoidInfo
@@ -15,7 +16,6 @@ from ..progress import Progress, no_progress, part_of
 from .agreement import Agreement, Benchmarks, DegreeCurve, agreement_by_degree, measure_agreement
 from .choices import Choices
 from .dem import Dem
-from .normal import METRES_PER_DEGREE
 from .observations import Gravity
 from .raster import Area, Raster
 from .residuals import (

@@ -7,6 +7,8 @@ from typing import Final
 import numpy as np
 
 from ..arrays import FloatArray
+from ..degrees import SECONDS_PER_DEGREE
+from ..ellipsoid import METRES_PER_DEGREE
 from ..errors import RefusedError
 from ..geoids.datum_rules import check_datum
 from ..geoids.formats.values import GridLabels
@@ -21,7 +23,6 @@ from ..points.tables import read_table
 from .choices import MARGIN_RANGE, refuse_outside
 from .geoid_file import check_grid_name
 from .harmonic_geoid import HarmonicGeoid
-from .normal import METRES_PER_DEGREE
 from .raster import Area
 from .synthesis import FieldValues, HarmonicSeries
 
@@ -80,9 +81,10 @@ def write_model_grid(
         raise RefusedError("no point has a position, so there is nowhere to put a grid.")
     area = Area.around(points.latitude[placed], points.longitude[placed])
     area = area.widened(margin / METRES_PER_DEGREE)
-    if area.furthest_latitude + spacing / 3600 >= 90:
+    step = spacing / SECONDS_PER_DEGREE
+    if area.furthest_latitude + step >= 90:
         raise RefusedError("the grid would reach a pole. Give a smaller margin or other points.")
-    lattice = area.lattice(spacing / 3600, spacing / 3600)
+    lattice = area.lattice(step, step)
     if lattice.nodes > _MOST_NODES:
         raise RefusedError(
             f"the grid would have {lattice.nodes:,} nodes, and the limit is {_MOST_NODES:,}. "

@@ -7,11 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import FloatArray, as_floats
+from ..ellipsoid import ECCENTRICITY_SQUARED, FLATTENING, SEMI_MAJOR_AXIS
 
-SEMI_MAJOR_AXIS: Final = 6_378_137.0
-FLATTENING: Final = 1 / 298.257222101
-ECCENTRICITY_SQUARED: Final = FLATTENING * (2 - FLATTENING)
-MEAN_RADIUS: Final = 6_371_008.7714
 GM: Final = 3.986005e14
 """The geocentric gravitational constant in m³/s²."""
 J2: Final = 1.08263e-3
@@ -27,9 +24,6 @@ MGAL: Final = 1e-5
 """One milligal in m/s²."""
 FREE_AIR_GRADIENT: Final = 0.3086
 """In mGal a metre."""
-ARCSECONDS_PER_RADIAN: Final = math.degrees(1) * 3600
-METRES_PER_DEGREE: Final = math.radians(MEAN_RADIUS)
-"""Along a great circle of the mean sphere."""
 
 
 def normal_gravity(latitude: ArrayLike, height: ArrayLike = 0.0) -> FloatArray:

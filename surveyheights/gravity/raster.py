@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
+from ..degrees import longitudes_near, unbroken_longitudes
+from ..ellipsoid import METRES_PER_DEGREE
 from ..geoids.lattice import Lattice
-from .normal import METRES_PER_DEGREE
 
 # Positions printed to a few decimals still count as nodes within this share of a step.
 _NODE_TOLERANCE = 0.05
@@ -25,7 +26,7 @@ class Area:
 
     @classmethod
     def around(cls, latitude: FloatArray, longitude: FloatArray) -> "Area":
-        turned = _near(longitude, float(longitude[0]))
+        turned = unbroken_longitudes(longitude)
         edges = (latitude.min(), latitude.max(), turned.min(), turned.max())
         return cls(*map(float, edges))
 
@@ -45,7 +46,7 @@ class Area:
 
     def unwrapped(self, longitude: FloatArray) -> FloatArray:
         """The longitudes, by whole turns, as near to the box as they go."""
-        return _near(longitude, (self.west + self.east) / 2)
+        return longitudes_near(longitude, (self.west + self.east) / 2)
 
     def contains(self, latitude: FloatArray, longitude: FloatArray) -> BoolArray:
         turned = self.unwrapped(longitude)
@@ -195,7 +196,3 @@ def _span(low: float, high: float, step: float, through: float) -> tuple[float, 
     first = math.floor((low - through) / step + 1e-6)
     last = math.ceil((high - through) / step - 1e-6)
     return through + first * step, max(last - first + 1, 2)
-
-
-def _near(longitude: FloatArray, middle: float) -> FloatArray:
-    return np.asarray(longitude - 360 * np.rint((longitude - middle) / 360))

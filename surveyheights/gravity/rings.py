@@ -11,9 +11,10 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import FloatArray
+from ..ellipsoid import MEAN_RADIUS
 from ..progress import Progress, no_progress
 from .kernels import Kernel, ring_weights
-from .normal import MEAN_RADIUS, MGAL, normal_gravity
+from .normal import MGAL, normal_gravity
 from .raster import Area, Raster
 
 _FEWEST_COMPARTMENTS = 12

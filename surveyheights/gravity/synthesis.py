@@ -13,6 +13,9 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
+from ..degrees import SECONDS_PER_RADIAN, unbroken_longitudes
+from ..ellipsoid import SEMI_MAJOR_AXIS
+from ..points.geocentric import to_geocentric
 from ..progress import Progress, no_progress, part_of
 from . import normal
 from .icgem import LOWEST_DEGREE, GeopotentialModel
@@ -98,7 +101,7 @@ class HarmonicSeries:
         self, latitude: FloatArray, longitude: FloatArray, progress: Progress
     ) -> FloatArray:
         rows = _Axis(latitude, self.degree)
-        columns = _Axis(longitude[0] + (longitude - longitude[0] + 180) % 360 - 180, self.degree)
+        columns = _Axis(unbroken_longitudes(longitude), self.degree)
         terms = self._fourier_terms(rows.nodes, part_of(progress, 0, 0.8))
         angles = np.outer(np.arange(self.degree + 1), np.radians(columns.nodes))
         at_nodes = terms @ np.concatenate([np.cos(angles), np.sin(angles)])
@@ -128,7 +131,7 @@ class HarmonicSeries:
         return np.ascontiguousarray(np.concatenate(parts, axis=1))
 
     def _terms_at(self, latitude: FloatArray) -> FloatArray:
-        radius, geocentric = _on_ellipsoid(np.radians(latitude))
+        radius, geocentric = _on_ellipsoid(latitude)
         ratio = self.model.radius / radius
         sums = sum_over_degree(self._weights, self.degree, geocentric, ratio)
         # Each is [cosine or sine, order, latitude].
@@ -142,7 +145,7 @@ class HarmonicSeries:
         northward = np.cos(tilt) * northward - np.sin(tilt) * upward
         gravity = normal.normal_gravity(latitude)
         attraction = self.model.gm / radius**2
-        to_arcseconds = -attraction / gravity * normal.ARCSECONDS_PER_RADIAN
+        to_arcseconds = -attraction / gravity * SECONDS_PER_RADIAN
         separation = plain * (attraction * radius / gravity)
         anomaly = (by_degree - plain) * (attraction / normal.MGAL)
         if self.zero_degree:
@@ -170,7 +173,7 @@ class HarmonicSeries:
         coefficients[0, LOWEST_DEGREE:size] = model.cosine[LOWEST_DEGREE:size, :size]
         coefficients[1, LOWEST_DEGREE:size] = model.sine[LOWEST_DEGREE:size, :size]
         for n in range(2, min(self.degree, _HIGHEST_NORMAL_ZONAL) + 1, 2):
-            rescaling = normal.GM / model.gm * (normal.SEMI_MAJOR_AXIS / model.radius) ** n
+            rescaling = normal.GM / model.gm * (SEMI_MAJOR_AXIS / model.radius) ** n
             coefficients[0, n, 0] -= normal.normal_zonal(n) * rescaling
         return coefficients
 
@@ -203,9 +206,6 @@ class _Axis:
 
 
 def _on_ellipsoid(latitude: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Geocentric radius and latitude from geodetic latitude, in radians."""
-    squared = normal.ECCENTRICITY_SQUARED
-    prime_vertical = normal.SEMI_MAJOR_AXIS / np.sqrt(1 - squared * np.sin(latitude) ** 2)
-    from_axis = prime_vertical * np.cos(latitude)
-    from_equator = prime_vertical * (1 - squared) * np.sin(latitude)
+    """Geocentric radius and latitude in radians, from geodetic latitude in degrees."""
+    from_axis, _, from_equator = to_geocentric(latitude, 0.0, 0.0)
     return np.hypot(from_axis, from_equator), np.arctan2(from_equator, from_axis)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import FloatArray, as_floats
+from ..degrees import SECONDS_PER_DEGREE
+from ..ellipsoid import metres_per_degree
 from ..errors import RefusedError
 from ..geoids.formats.values import MOST_NODES
-from ..geoids.grid import metres_per_degree
-from ..geoids.lattice import SECONDS_PER_DEGREE, Lattice
+from ..geoids.lattice import Lattice
 from ..points.marks import Control
 from ..points.new_points import Points
 from .model import NO_SURFACE, HeightModel

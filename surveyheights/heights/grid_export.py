@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import FloatArray, root_mean_square
+from ..degrees import SECONDS_PER_DEGREE
 from ..errors import RefusedError
 from ..geoids.grid import GeoidGrid
-from ..geoids.lattice import SECONDS_PER_DEGREE, Lattice
+from ..geoids.lattice import Lattice
 from ..progress import Progress, no_progress, part_of
 from .grid_area import Area, Positions, default_margin, export_area, model_positions
 from .grid_extrapolation import Extrapolation, Outside, as_controller_reads, largest

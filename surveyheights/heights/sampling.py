@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
+from ..degrees import longitudes_near
+from ..ellipsoid import METRES_PER_DEGREE
 from ..points.marks import Control
 from ..points.new_points import Points
 from ..points.systems import CoordinateSystem
@@ -13,7 +15,6 @@ from .model import HeightModel
 _NODES = 110
 _MARGIN = 0.12
 _OFF_THE_SCALE = 1.25
-_METRES_PER_DEGREE = 111_195.0
 _SMALLEST_SPAN_METRES = 50.0
 
 
@@ -61,7 +62,7 @@ def points_beside(control: Control, points: Points | None) -> tuple[FloatArray, 
 
 def unwrapped(system: CoordinateSystem, x: FloatArray, near: float) -> FloatArray:
     """Longitudes made continuous around `near`, so that a job may cross the 180th meridian."""
-    return x - 360.0 * np.round((x - near) / 360.0) if system.is_geographic else x
+    return longitudes_near(x, near) if system.is_geographic else x
 
 
 def _within_scale(uncertainty: FloatArray, extrapolated: BoolArray) -> FloatArray:
@@ -78,7 +79,7 @@ def _axes(system: CoordinateSystem, x: FloatArray, y: FloatArray) -> tuple[Float
     middle = (low + high) / 2
     metres = np.ones(2)
     if system.is_geographic:
-        metres = _METRES_PER_DEGREE * np.array([max(np.cos(np.radians(middle[1])), 0.01), 1.0])
+        metres = METRES_PER_DEGREE * np.array([max(np.cos(np.radians(middle[1])), 0.01), 1.0])
     span = (high - low) * metres
     longest = max(span.max(), _SMALLEST_SPAN_METRES)
     # Control along a road still gets a map that is wide enough to read.

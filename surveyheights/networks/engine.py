@@ -178,7 +178,6 @@ def analyse(
     checked = 1 - adjusted / weights.variances > max(_LEAST_REDUNDANCY, rounding)
     statistics = NetworkStatistics(
         residuals=solution.residuals,
-        observation_sd=np.sqrt(weights.variances),
         adjusted_sd=np.sqrt(adjusted),
         residual_sd=np.sqrt(np.where(checked, weights.variances - adjusted, 0)),
         redundancy=np.where(checked, redundancy, 0),

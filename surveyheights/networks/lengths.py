@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
+from ..ellipsoid import MEAN_RADIUS
 from ..points.geocentric import to_geocentric
 from ..points.systems import CoordinateSystem
-
-_MEAN_RADIUS = 6_371_000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,5 +30,5 @@ class Ground:
         """Metres along the ellipsoid, within 10 ppm up to 1,000 km. The indices are broadcast."""
         chords = np.sqrt(sum((axis[ends] - axis[starts]) ** 2 for axis in self.places.T))
         if self.curved:
-            chords = 2 * _MEAN_RADIUS * np.arcsin(np.minimum(chords / (2 * _MEAN_RADIUS), 1))
+            chords = 2 * MEAN_RADIUS * np.arcsin(np.minimum(chords / (2 * MEAN_RADIUS), 1))
         return np.asarray(chords, dtype=np.float64)

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import FloatArray, as_floats
+from ..confidence import NORMAL_95
 from ..errors import RefusedError
 from ..levelling import LIMIT_MM_PER_ROOT_KM
 from ..stored import Stored
-from .statistics import COVERAGE_95
 
 LENGTHS: Final = (0.01, 2000.0)
 LARGEST_PRECISION: Final = 1000.0
@@ -40,7 +40,7 @@ class Plan:
 
     @property
     def _factor(self) -> float:
-        return COVERAGE_95 if self.at_95 else 1.0
+        return NORMAL_95 if self.at_95 else 1.0
 
     def gps_error(self, length: ArrayLike) -> FloatArray:
         return self._factor * (self.gps_mm + self.gps_ppm * as_floats(length))

@@ -9,11 +9,8 @@ import numpy as np
 from scipy.special import chdtri, ndtri
 
 from ..arrays import BoolArray, FloatArray
+from ..confidence import NORMAL_95, SIGNIFICANCE
 from ..surfaces.fitted import UNCHECKED_BELOW
-
-COVERAGE_95 = 1.96
-"""Turns a standard deviation into a 95% uncertainty; also the limit of a normalised residual."""
-SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +18,6 @@ class NetworkStatistics:
     """One entry an observation. Residual = adjusted − observed. Everything here is a priori."""
 
     residuals: FloatArray
-    observation_sd: FloatArray
     adjusted_sd: FloatArray
     residual_sd: FloatArray
     """Zero where nothing checks the observation."""
@@ -63,7 +59,7 @@ class NetworkStatistics:
 
     @property
     def flagged(self) -> BoolArray:
-        return np.abs(self.normalised) > COVERAGE_95
+        return np.abs(self.normalised) > NORMAL_95
 
     @property
     def unchecked(self) -> BoolArray:

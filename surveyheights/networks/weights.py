@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ..arrays import FloatArray, IntArray
@@ -60,6 +61,11 @@ class ObservationWeights:
             places = (down.ravel(), across.ravel())
             matrix = matrix + sparse.csr_array((inverses.ravel(), places), shape=(count, count))
         return cls(variances, (matrix + sparse.diags_array(alone)).tocsr())
+
+
+def symmetric(upper: ArrayLike) -> FloatArray:
+    """A 3 × 3 matrix from XX, XY, XZ, YY, YZ and ZZ, or a stack of them from rows of six."""
+    return np.asarray(upper, dtype=np.float64)[..., [[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
 
 
 def _inverted(blocks: Sequence[tuple[int, FloatArray]]) -> tuple[IntArray, FloatArray]:

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from .. import __version__
 from ..arrays import BoolArray, FloatArray, IntArray
+from ..confidence import NORMAL_95
 from ..files import SourceFile
-from ..networks.statistics import COVERAGE_95, NetworkStatistics
+from ..networks.statistics import NetworkStatistics
 from ..phrases import counted
 from .document import Block, Column, Facts, Paragraph, Table
 from .figures import ChartFigure, Guide, Series
@@ -98,7 +99,7 @@ def statistics_facts(statistics: NetworkStatistics, *, scaled: bool = False) -> 
             ("Chi-square", f"{statistics.chi_square:.2f}"),
             ("Variance factor", f"{statistics.variance_factor:.3f}"),
             ("Global test (95%)", f"{statistics.global_test} (range {lower:.3f} to {upper:.3f})"),
-            ("Flagged observations", f"{int(statistics.flagged.sum()):,} (over {COVERAGE_95})"),
+            ("Flagged observations", f"{int(statistics.flagged.sum()):,} (over {NORMAL_95})"),
         ]
     rows.append(("Standard deviations", "scaled by the variance factor" if scaled else "a priori"))
     return Facts(rows)
@@ -156,7 +157,7 @@ def residual_chart(statistics: NetworkStatistics, rows: IntArray, first_id: int 
         "Observation number",
         "Residual over its standard deviation",
         [series],
-        guides=[Guide("95% limit", "y", COVERAGE_95), Guide("", "y", -COVERAGE_95)],
+        guides=[Guide("95% limit", "y", NORMAL_95), Guide("", "y", -NORMAL_95)],
         flagged_label="Flagged",
     )
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..degrees import unbroken_longitudes
 from ..details import JobDetails
 from ..geoids.model import Geoid
 from ..networks.geocentric.adjustment import AdjustedNetwork
 from ..networks.geocentric.records import AT_ONE_STATION, ELEVATIONS, Measurement, Station
 from ..networks.geocentric.separations import geoid_file, geoid_label
-from ..networks.geocentric.sites import unbroken
 from ..phrases import counted
 from . import geocentric_geoid as verification
 from . import geocentric_tables as tables
@@ -34,7 +34,7 @@ def geocentric_map(
     lines = [(reading, one.ignored) for one in measurements for reading in one.readings]
     off = np.array([ignored for _, ignored in lines], dtype=np.bool_)
     flagged = np.zeros(len(lines), dtype=np.bool_)
-    x = unbroken(np.array([station.longitude for station in stations]))
+    x = unbroken_longitudes(np.array([station.longitude for station in stations]))
     y = np.array([station.latitude for station in stations])
     if result is not None:
         flagged, off = flagged_lines(result.statistics, result.layout.rows), ~result.layout.used

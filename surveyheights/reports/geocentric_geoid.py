@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..gravity.normal import METRES_PER_DEGREE
+from ..ellipsoid import METRES_PER_DEGREE
 from ..networks.geocentric.adjustment import AdjustedNetwork
 from ..networks.geocentric.geoid_error import GeoidError, SignificanceTest
 from ..phrases import capitalised, listed

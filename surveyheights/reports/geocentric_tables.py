@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import FloatArray, root_mean_square
+from ..degrees import ARC_SECOND
 from ..networks.geocentric.adjustment import AdjustedNetwork
-from ..networks.geocentric.records import ANGLES, ARC_SECOND, Kind, Measurement, Reading, Station
+from ..networks.geocentric.records import ANGLES, Kind, Measurement, Reading, Station
 from ..phrases import capitalised
 from ..points.angles import format_angle
 from .adjustment import flagged_lines, statistics_columns

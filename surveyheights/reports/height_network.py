@@ -4,12 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
+from ..confidence import NORMAL_95
 from ..details import JobDetails
 from ..levelling import LIMIT_MM_PER_ROOT_KM
 from ..networks.height.network import Element, HeightNetwork
 from ..networks.height.result import HeightAdjustment
 from ..networks.height.terms import AT_STATION, CONSTANT_SD, GPS_PPM, THIRD_ORDER_SD_MM_PER_ROOT_KM
-from ..networks.statistics import COVERAGE_95
 from ..phrases import counted, listed
 from . import height_network_tables as tables
 from .adjustment import (
@@ -113,7 +113,7 @@ def between_lines(result: HeightAdjustment, start: int, end: int) -> list[str]:
     """The adjusted differences between any two stations, with their uncertainties."""
     differences, sds = result.between(start, end)
     parts = [
-        f"Δ{element.symbol} {differences[element]:+z.4f} ± {COVERAGE_95 * sds[element]:.4f} m"
+        f"Δ{element.symbol} {differences[element]:+z.4f} ± {NORMAL_95 * sds[element]:.4f} m"
         for element in Element
         if np.isfinite(differences[element])
     ]

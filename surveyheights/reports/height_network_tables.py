@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
+from ..confidence import NORMAL_95
 from ..networks.height.control import tied_by_own_kind
 from ..networks.height.loops import Loop
 from ..networks.height.network import Element, HeightNetwork
 from ..networks.height.result import HeightAdjustment
 from ..networks.height.terms import AT_STATION
-from ..networks.statistics import COVERAGE_95
 from .adjustment import by_line, flagged_lines, statistics_columns, table_rows
 from .document import Column, Table
 
@@ -31,7 +31,7 @@ def heights_table(result: HeightAdjustment) -> Table:
                 Column(f"SD of {symbol} (m)", result.sds[:, element], DECIMALS),
             ]
     if result.unknowns.known[:, Element.LEVELLED].any():
-        uncertainty = COVERAGE_95 * result.sds[:, Element.LEVELLED]
+        uncertainty = NORMAL_95 * result.sds[:, Element.LEVELLED]
         tip = "1.96 standard deviations, relative to the datum"
         columns.append(Column("H ± 95% (m)", uncertainty, DECIMALS, tooltip=tip))
     return Table([*columns, Column("Note", _station_notes(result))])
@@ -127,7 +127,7 @@ def relative_table(result: HeightAdjustment) -> Table:
             Column("To", result.network.names_of(terms.end[lines])),
             Column("Of", [Element(element).symbol for element in terms.element[lines]]),
             Column("Adjusted difference (m)", result.adjusted[lines], DECIMALS, signed=True),
-            Column("± 95% (m)", COVERAGE_95 * sds, DECIMALS),
+            Column("± 95% (m)", NORMAL_95 * sds, DECIMALS),
         ]
     )
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray
-from .checks import student_factor
+from ..confidence import student_factor
 from .fitted import FittedSurface, Samples
 from .outline import Outline
 

@@ -5,21 +5,13 @@ import math
 import numpy as np
 
 from ..arrays import FloatArray
+from ..confidence import SIGNIFICANCE, student_factor
 from .fitted import FitStatistics
 
-SIGNIFICANCE = 0.05
-NORMAL_95 = 1.96
 ROUNDING_NOISE = 0.001 * math.sqrt(2 / 12)
 """Metres: the scatter of h − H when both are rounded to the millimetre."""
 # Below this a mark alone fixes some part of the surface, and what is left is rounding error.
 _NO_REDUNDANCY = 1e-9
-
-
-def student_factor(dof: float, tail: float = SIGNIFICANCE) -> float:
-    """The two-sided quantile of Student's t; NaN with no degrees of freedom."""
-    from scipy.special import stdtrit
-
-    return float(stdtrit(dof, 1 - tail / 2)) if dof > 0 else math.nan
 
 
 def least_squares_statistics(

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.linalg import blas
 
 from ..arrays import FloatArray
+from ..confidence import NORMAL_95
 from .blockwise import MOST_PRINTED, BlockwiseSurface
-from .checks import NORMAL_95, studentise
+from .checks import studentise
 from .covariance import (
     CovarianceShape,
     correlation,

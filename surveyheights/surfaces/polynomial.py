@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import FloatArray
+from ..degrees import SECONDS_PER_RADIAN
 from .blockwise import BlockwiseSurface
 from .checks import least_squares_statistics
 from .fitted import Equation, Parameter, Samples
@@ -16,7 +17,6 @@ from .outline import SAME_PLACE
 Powers = Sequence[tuple[int, int]]
 """The power of u and of v in each term."""
 
-_ARCSECONDS_PER_RADIAN = math.degrees(1) * 3600
 _SUPERSCRIPTS = ("", "", "²", "³", "⁴")
 # Relative to the largest singular value; below it, rounding error would reach the heights.
 _SINGULAR = 1e-8
@@ -41,11 +41,11 @@ class Plane:
 
     @property
     def xi_arcsec(self) -> float:
-        return -self.b * _ARCSECONDS_PER_RADIAN
+        return -self.b * SECONDS_PER_RADIAN
 
     @property
     def eta_arcsec(self) -> float:
-        return -self.a * _ARCSECONDS_PER_RADIAN
+        return -self.a * SECONDS_PER_RADIAN
 
 
 def complete_powers(order: int) -> Powers:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..arrays import FloatArray, as_floats
+from ..degrees import mean_longitude
 from ..points.systems import CoordinateSystem
 
 if TYPE_CHECKING:
@@ -32,12 +33,11 @@ class LocalPlane:
         known = np.isfinite(x) & np.isfinite(y)
         if not known.any():
             return cls(system, (0.0, 0.0))
-        # The mean of directions: 179° E and 179° W lie about 180°, not about Greenwich.
-        longitude = np.angle(np.exp(1j * np.radians(x[known])).sum(), deg=True)
+        longitude = mean_longitude(x[known])
         latitude = y[known].mean()
         return cls(
             system,
-            (round(float(longitude), _ORIGIN_DECIMALS), round(float(latitude), _ORIGIN_DECIMALS)),
+            (round(longitude, _ORIGIN_DECIMALS), round(float(latitude), _ORIGIN_DECIMALS)),
         )
 
     def project(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:

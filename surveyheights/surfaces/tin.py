@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import Delaunay, QhullError
 
 from ..arrays import FloatArray
+from ..confidence import student_factor
 from .blockwise import BlockwiseSurface
-from .checks import student_factor
 from .fitted import Equation, FitStatistics, Parameter, Samples
 
 # A barycentric coordinate this far below zero is rounding error, on a triangle's edge.

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pyshtools
 
+from surveyheights.ellipsoid import SEMI_MAJOR_AXIS
 from surveyheights.gravity import normal
 from surveyheights.gravity.agreement import Benchmarks
 from surveyheights.gravity.choices import Choices, Gridding
@@ -35,7 +36,7 @@ def peer_coefficients(model):
     coefficients = np.asfortranarray([model.cosine, model.sine])
     coefficients[:, :2] = 0
     for n in range(2, 21, 2):
-        rescaling = normal.GM / model.gm * (normal.SEMI_MAJOR_AXIS / model.radius) ** n
+        rescaling = normal.GM / model.gm * (SEMI_MAJOR_AXIS / model.radius) ** n
         coefficients[0, n, 0] -= normal.normal_zonal(n) * rescaling
     return coefficients
 

@@ -3,8 +3,9 @@ import pytest
 from scipy.integrate import quad
 from scipy.special import eval_legendre
 
+from surveyheights.ellipsoid import MEAN_RADIUS
 from surveyheights.gravity.kernels import Kernel, ring_weights, stokes_function
-from surveyheights.gravity.normal import MEAN_RADIUS, MGAL, normal_gravity
+from surveyheights.gravity.normal import MGAL, normal_gravity
 from surveyheights.gravity.raster import Area, Raster
 from surveyheights.gravity.rings import RingTemplate
 

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from support.gravity_models import normal_field_plus
 
+from surveyheights.degrees import SECONDS_PER_RADIAN
+from surveyheights.ellipsoid import SEMI_MAJOR_AXIS
 from surveyheights.errors import RefusedError
 from surveyheights.gravity import normal
 from surveyheights.gravity.icgem import read_model
@@ -76,7 +78,7 @@ def test_degree_2190_against_exact_arithmetic():
             * (c * math.cos(m * math.radians(25)) + s * math.sin(m * math.radians(25)))
             for (n, m), (c, s) in terms.items()
         )
-        potential = normal.GM / radius * (normal.SEMI_MAJOR_AXIS / radius) ** 2190 * total
+        potential = normal.GM / radius * (SEMI_MAJOR_AXIS / radius) ** 2190 * total
         separation = potential / normal.normal_gravity(latitude[point])[0]
         assert abs(separation) > 0.01
         assert values.separation[point] == pytest.approx(separation, rel=1e-8)
@@ -97,7 +99,7 @@ def test_deflections_are_the_slopes_of_the_geoid(egm2008):
 
     for azimuth, deflection in ((0, values.xi), (90, values.eta)):
         slope = (potential(azimuth) - potential(azimuth + 180)) / 20
-        expected = -slope / normal.normal_gravity(latitude) * normal.ARCSECONDS_PER_RADIAN
+        expected = -slope / normal.normal_gravity(latitude) * SECONDS_PER_RADIAN
         assert deflection == pytest.approx(expected, abs=1e-4)
 
 

@@ -114,6 +114,6 @@ def test_a_bad_covariance_gives_its_row(bad):
 @pytest.mark.parametrize(("factor", "verdict"), [(0.84, "warn"), (1.169, "pass"), (1.171, "fail")])
 def test_the_global_test_has_dynadjusts_limits(factor, verdict):
     ones = np.ones(300)
-    statistics = NetworkStatistics(ones, ones, ones, ones, ones, factor * 288, 12)
+    statistics = NetworkStatistics(ones, ones, ones, ones, factor * 288, 12)
     assert statistics.limits == pytest.approx((0.843, 1.170), abs=5e-4)
     assert statistics.global_test == verdict

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from surveyheights.ellipsoid import SEMI_MAJOR_AXIS
 from surveyheights.files import SourceFile
 from surveyheights.gravity import normal
 from surveyheights.gravity.icgem import GeopotentialModel, read_model
@@ -16,7 +17,7 @@ def normal_field_plus(degree, terms):
         cosine[n, m] += c
         sine[n, m] += s
     source = SourceFile("test.gfc", "")
-    return GeopotentialModel("Test", normal.GM, normal.SEMI_MAJOR_AXIS, "", cosine, sine, source)
+    return GeopotentialModel("Test", normal.GM, SEMI_MAJOR_AXIS, "", cosine, sine, source)
 
 
 def icgem_text(degree=6):

@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import rasterio
 
+from surveyheights.degrees import SECONDS_PER_RADIAN
+from surveyheights.ellipsoid import METRES_PER_DEGREE
 from surveyheights.gravity import normal, terrain
 from surveyheights.gravity.icgem import read_model
 from surveyheights.gravity.raster import Area, Raster
@@ -25,7 +27,7 @@ LABEL = "# SYNTHETIC sample: invented {}. Not for use in a survey.\n"
 
 def local_metres(latitude, longitude):
     east = (longitude - MIDDLE[1]) * np.cos(np.radians(latitude))
-    return east * normal.METRES_PER_DEGREE, (latitude - MIDDLE[0]) * normal.METRES_PER_DEGREE
+    return east * METRES_PER_DEGREE, (latitude - MIDDLE[0]) * METRES_PER_DEGREE
 
 
 class Waves:
@@ -77,7 +79,7 @@ class Landscape:
         north -= self.separation(latitude - step, longitude)
         east = self.separation(latitude, longitude + step)
         east -= self.separation(latitude, longitude - step)
-        scale = -normal.ARCSECONDS_PER_RADIAN / (2 * step * normal.METRES_PER_DEGREE)
+        scale = -SECONDS_PER_RADIAN / (2 * step * METRES_PER_DEGREE)
         return north * scale, east * scale / np.cos(np.radians(latitude))
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from surveyheights.degrees import ARC_SECOND
 from surveyheights.details import JobDetails
 from surveyheights.errors import RefusedError
 from surveyheights.files import refuse_overwriting
@@ -16,7 +17,6 @@ from surveyheights.networks.geocentric.adjustment import AdjustedNetwork, adjust
 from surveyheights.networks.geocentric.geoid_error import ERROR_SURFACES, SignificanceTest
 from surveyheights.networks.geocentric.options import Options
 from surveyheights.networks.geocentric.reading import read_network
-from surveyheights.networks.geocentric.records import ARC_SECOND
 from surveyheights.networks.geocentric.separations import NetworkGeoid, geoid_file
 from surveyheights.reports import geocentric_geoid, geocentric_tables
 from surveyheights.reports.adjustment import (

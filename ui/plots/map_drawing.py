@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainterPath, QPolygonF
 
 from surveyheights.arrays import IntArray
+from surveyheights.ellipsoid import METRES_PER_DEGREE
 from surveyheights.reports.figures import MapFigure
 
 from . import map_margins
@@ -24,7 +25,6 @@ from .placing import Room
 from .symbols import Symbol
 
 # Of latitude, on a mean sphere: within 0.6%, which is less than a scale bar can show.
-_METRES_A_DEGREE = 111_195.0
 _LEAST_PARALLEL = 0.05
 _MARGIN_SHARE = 0.05
 _BARE_MARGIN_SHARE = 0.1
@@ -51,7 +51,7 @@ class MapDrawing:
         """On the ground, of one unit of x and of y."""
         if figure.geographic:
             parallel = max(math.cos(math.radians(y.at(0.5))), _LEAST_PARALLEL)
-            self._metres = (_METRES_A_DEGREE * parallel, _METRES_A_DEGREE)
+            self._metres = (METRES_PER_DEGREE * parallel, METRES_PER_DEGREE)
         self.whole = self._with_margins(x, y)
 
     def height_for(self, width: float) -> float:

@@ -1,8 +1,9 @@
 """GRAVSOFT's text grid: its limits and steps, then rows from the north."""
 
+from ...degrees import SECONDS_PER_DEGREE
 from ..checksums import WatchedFile
 from ..grid import GeoidGrid
-from ..lattice import SECONDS_PER_DEGREE, Lattice
+from ..lattice import Lattice
 from . import text
 from .values import MOST_NODES, GridFile, damaged
 

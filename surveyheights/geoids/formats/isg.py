@@ -7,10 +7,11 @@ import re
 
 import numpy as np
 
+from ...degrees import SECONDS_PER_DEGREE
 from ...errors import RefusedError
 from ..checksums import WatchedFile
 from ..grid import GeoidGrid
-from ..lattice import SECONDS_PER_DEGREE, Lattice
+from ..lattice import Lattice
 from . import text
 from .values import GridFile, damaged, metres_in
 

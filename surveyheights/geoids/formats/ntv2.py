@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ...degrees import SECONDS_PER_DEGREE
+from ...ellipsoid import SEMI_MAJOR_AXIS, SEMI_MINOR_AXIS
 from ...errors import RefusedError
 from ..checksums import WatchedFile
 from ..grid import GeoidGrid, Layer
-from ..lattice import SECONDS_PER_DEGREE
 from .raster import Dataset, RasterGrid, inspected
 from .values import (
     NO_DATA,
@@ -26,7 +27,6 @@ from .values import (
 _RECORD = 16
 _HEADER_RECORDS = 11
 _HEADER = 2 * _HEADER_RECORDS * _RECORD
-_GRS80_AXES = 6_378_137.0, 6_356_752.314
 _SAMPLED_ROWS = 9
 _HEIGHT_DATUM = re.compile(r"AHD|AVWS|AGQG|GEOID|EGM|HEIGHT")
 _HORIZONTAL_DATUM = re.compile(r"GDA|AGD|NZGD|NAD|ETR|ITRF|WGS|RGF|SIRGAS|CH1903|OSGB")
@@ -112,7 +112,7 @@ def _is_horizontal(records: _Header, used: list[bool]) -> bool:
 
 def _header(grid: GeoidGrid, labels: GridLabels) -> list[tuple[str, int | float | str]]:
     lattice = grid.lattice
-    major, minor = _GRS80_AXES
+    major, minor = SEMI_MAJOR_AXIS, round(SEMI_MINOR_AXIS, 3)
     today = datetime.date.today().strftime("%d%m%Y")
     angles = {
         "S_LAT": lattice.south,

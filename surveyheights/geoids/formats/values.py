@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import FloatArray, as_floats
 from ...errors import RefusedError
+from ...points.options import METRES_PER_UNIT
 from ..grid import GeoidGrid, Grid, Layer, deflections_of_slopes, node_slopes
 from ..tiles import Nodes
 
@@ -25,8 +26,8 @@ _METRES_IN = {
     **dict.fromkeys(("", "m", "metre", "metres", "meter", "meters"), 1.0),
     **dict.fromkeys(("cm", "centimetre"), 0.01),
     **dict.fromkeys(("mm", "millimetre"), 0.001),
-    **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
-    "us survey foot": 1200 / 3937,
+    **dict.fromkeys(("ft", "foot", "feet"), METRES_PER_UNIT["ft"]),
+    "us survey foot": METRES_PER_UNIT["usft"],
 }
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import FloatArray
+from ...degrees import SECONDS_PER_DEGREE
 from ...errors import RefusedError
 from ..checksums import WatchedFile
 from ..grid import GeoidGrid
-from ..lattice import SECONDS_PER_DEGREE
 from . import text
 from .scattered import place_nodes
 from .values import NO_DATA, GridFile, GridLabels, damaged, node_rows

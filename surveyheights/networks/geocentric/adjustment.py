@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import FloatArray
+from ...ellipsoid import MEAN_RADIUS
 from ...errors import RefusedError
 from ...geoids.model import Geoid
-from ...gravity.normal import MEAN_RADIUS
 from ...progress import Progress, no_progress, part_of
 from ..engine import Analysis, analyse
 from ..factor import Sparse

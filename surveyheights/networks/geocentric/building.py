@@ -12,14 +12,14 @@ from typing import Final
 
 import numpy as np
 
-from ...arrays import FloatArray
+from ...degrees import ARC_SECOND
 from ...errors import RefusedError
 from ...files import SourceFile
 from ...phrases import counted, listed
 from ...points.geocentric import from_geocentric
 from ...points.systems import CoordinateSystem
 from .frames import on_grs80
-from .records import ANGLES, ARC_SECOND, Kind, Measurement, Network, Reading, Station
+from .records import ANGLES, Kind, Measurement, Network, Reading, Station
 
 _HEIGHTS: Final = (-1000.0, 10_000.0)
 _NEAREST_POLE: Final = 89.9
@@ -136,11 +136,6 @@ def single(
     return checked_measurement(
         Measurement((reading,), np.array([[sd * abs(sd)]]), ignored=ignored, line=line)
     )
-
-
-def symmetric(upper: Sequence[float]) -> FloatArray:
-    """A 3 × 3 matrix from XX, XY, XZ, YY, YZ and ZZ."""
-    return np.array(upper, dtype=np.float64)[[[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
 
 
 def joined(stations: StationList, measurements: MeasurementList) -> Network:

@@ -11,8 +11,9 @@ from ...arrays import FloatArray
 from ...errors import RefusedError
 from ...files import SourceFile
 from ...points.systems import CoordinateSystem
+from ..weights import symmetric
 from . import dynadjust
-from .building import MeasurementList, StationList, located, single, symmetric
+from .building import MeasurementList, StationList, located, single
 from .dynadjust import ClusterHead, Member, number
 from .records import ANGLES, WITH_SET_UP, Kind, Measurement, Station
 

@@ -13,9 +13,9 @@ from typing import Final
 import numpy as np
 
 from ...arrays import FloatArray, IntArray
-from ...gravity.normal import MEAN_RADIUS
+from ...ellipsoid import MEAN_RADIUS, local_axes, radii_of_curvature
 from .records import BASELINE, POINT, Kind
-from .sites import Sites, local_axes, radii_of_curvature
+from .sites import Sites
 
 QUANTITIES: Final = 6
 XYZ: Final = slice(0, 3)

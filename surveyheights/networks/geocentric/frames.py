@@ -4,8 +4,8 @@ import re
 from functools import cache
 from typing import Final
 
+from ...ellipsoid import SEMI_MAJOR_AXIS
 from ...errors import RefusedError
-from ...gravity.normal import SEMI_MAJOR_AXIS
 from ...points.systems import CoordinateSystem, parse_system
 
 # EPSG's system of latitude and longitude for each frame that has no short name of its own.

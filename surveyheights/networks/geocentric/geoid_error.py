@@ -9,8 +9,10 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from ...arrays import FloatArray
-from ..statistics import SIGNIFICANCE, NetworkStatistics
-from .sites import radii_of_curvature
+from ...confidence import SIGNIFICANCE
+from ...degrees import mean_longitude
+from ...ellipsoid import radii_of_curvature
+from ..statistics import NetworkStatistics
 
 ERROR_SURFACES: Final = {
     "tilt": "Tilt",
@@ -56,7 +58,7 @@ class ErrorSurface:
         wavelength: float | None = None,
     ) -> "ErrorSurface":
         """The surface for stations at these places. The wavelength defaults to their extent."""
-        centre = float(latitude.mean()), float(np.angle(np.exp(1j * longitude).sum()))
+        centre = float(latitude.mean()), math.radians(mean_longitude(np.degrees(longitude)))
         if wavelength is None:
             places = cls(key, *centre, 1.0, None)._kilometres(latitude, longitude)
             wavelength = max(round(float(np.ptp(places, axis=1).max()) * _KILOMETRE), 1)

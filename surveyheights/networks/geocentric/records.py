@@ -1,6 +1,5 @@
 """A 3D network as it was read: its stations and its measurements."""
 
-import math
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Final
@@ -8,8 +7,6 @@ from typing import Final
 from ...arrays import FloatArray
 from ...files import SourceFile
 from ...points.systems import CoordinateSystem
-
-ARC_SECOND: Final = math.radians(1 / 3600)
 
 
 class Kind(StrEnum):

@@ -6,30 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import FloatArray
-from ...gravity.normal import ECCENTRICITY_SQUARED, SEMI_MAJOR_AXIS
+from ...degrees import unbroken_longitudes
+from ...ellipsoid import local_axes, radii_of_curvature
 from ...points.geocentric import from_geocentric, to_geocentric
-
-
-def radii_of_curvature(latitude: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """ν in the prime vertical and ρ in the meridian, for latitudes in radians."""
-    flatness = 1 - ECCENTRICITY_SQUARED * np.sin(latitude) ** 2
-    prime_vertical = SEMI_MAJOR_AXIS / np.sqrt(flatness)
-    return prime_vertical, prime_vertical * (1 - ECCENTRICITY_SQUARED) / flatness
-
-
-def local_axes(latitude: FloatArray, longitude: FloatArray) -> FloatArray:
-    """For each place, in radians, a matrix whose rows are its east, north and up."""
-    sin_latitude, cos_latitude = np.sin(latitude), np.cos(latitude)
-    sin_longitude, cos_longitude = np.sin(longitude), np.cos(longitude)
-    east = [-sin_longitude, cos_longitude, np.zeros_like(latitude)]
-    north = [-sin_latitude * cos_longitude, -sin_latitude * sin_longitude, cos_latitude]
-    up = [cos_latitude * cos_longitude, cos_latitude * sin_longitude, sin_latitude]
-    return np.moveaxis(np.array([east, north, up]), -1, 0)
-
-
-def unbroken(longitude: FloatArray) -> FloatArray:
-    """Longitudes in degrees, all within half a turn of the first."""
-    return longitude - 360 * np.round((longitude - longitude[:1]) / 360)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +60,7 @@ class Sites:
     @property
     def map_places(self) -> tuple[FloatArray, FloatArray]:
         """Longitudes and latitudes in degrees."""
-        return unbroken(np.degrees(self.longitude)), np.degrees(self.latitude)
+        return unbroken_longitudes(np.degrees(self.longitude)), np.degrees(self.latitude)
 
     def at(self, xyz: FloatArray) -> "Sites":
         """The same geoid values at other positions."""

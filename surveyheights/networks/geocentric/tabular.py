@@ -15,6 +15,7 @@ from ...points.input_table import InputTable
 from ...points.options import Choice, QuestionError
 from ...points.positions import required_positions
 from ...points.systems import CoordinateSystem
+from ..weights import symmetric
 from .building import (
     MeasurementList,
     StationList,
@@ -22,7 +23,6 @@ from .building import (
     checked_station,
     located,
     single,
-    symmetric,
 )
 from .dynadjust import SINGLE_TYPES, skipped_notes, unhandled
 from .frames import on_grs80

@@ -6,13 +6,14 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import BoolArray, FloatArray
+from ...confidence import NORMAL_95
 from ...geoids.model import Geoid
 from ...phrases import counted, listed
 from ...progress import Progress, no_progress, part_of
 from ..engine import Solution, analyse, solve
 from ..factor import UndeterminedError
 from ..lengths import Ground
-from ..statistics import COVERAGE_95, NetworkStatistics
+from ..statistics import NetworkStatistics
 from ..weights import ObservationWeights
 from .checks import check_network
 from .datum import check_connection, free_datum, no_datum
@@ -138,7 +139,7 @@ def _on_geoid_offset(solved: _Pass) -> list[str]:
     if solved.geoid is None or solved.geoid.covariance.ndim == 1:
         return []
     offset = float(np.nanmean(solved.heights[:, Element.GEOID] - solved.geoid.heights))
-    if abs(offset) <= COVERAGE_95 * np.median(solved.geoid.terms.sd):
+    if abs(offset) <= NORMAL_95 * np.median(solved.geoid.terms.sd):
         return []
     return [
         f"The adjusted N stands {offset:+.3f} m from {solved.geoid.info.label} on average, more "

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import BoolArray, FloatArray, IntArray
+from ...ellipsoid import MEAN_RADIUS, local_axes
 from ...errors import RefusedError
 from ...phrases import listed
 from ...points.geocentric import from_geocentric, to_geocentric
 from ..lengths import Ground
+from ..weights import symmetric
 from .network import Element, HeightNetwork, describe
 
-_EARTH_RADIUS = 6_371_000.0
 _TOLERATED_EFFECT = 0.002
 _LOST_SHARE, _LOST_METRES = 0.1, 30.0
-_SYMMETRIC = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +60,13 @@ def baseline_differences(
     lengths[rows] = np.linalg.norm(vectors, axis=1)
 
     packed = np.array([baseline.covariance or (np.nan,) * 6 for baseline in baselines])
-    covariances = packed[:, _SYMMETRIC]
+    covariances = symmetric(packed)
     improper = np.isfinite(packed[:, 0]) & (
         np.linalg.eigvalsh(np.nan_to_num(covariances))[:, 0] <= 0
     )
     for row in rows[improper & used[rows]][:1]:
         raise _refusal(network, row, "has a covariance matrix that is not positive definite.")
-    north, east = np.radians([end_latitude, end_longitude])
-    up = np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]).T
+    up = local_axes(np.radians(end_latitude), np.radians(end_longitude))[:, 2]
     sds[rows] = np.sqrt(np.abs(np.einsum("ri,rij,rj->r", up, covariances, up)))
 
     reached = np.column_stack(to_geocentric(end_latitude, end_longitude, np.zeros(len(rows))))
@@ -87,7 +86,7 @@ def _check_landing(
             f"ends {misses[at]:,.0f} m from its second station. Check its direction, its "
             "stations and their positions.",
         )
-    effects = misses * lengths / _EARTH_RADIUS
+    effects = misses * lengths / MEAN_RADIUS
     rough = [network.observations[row] for row in rows[effects > _TOLERATED_EFFECT]]
     if not rough:
         return []

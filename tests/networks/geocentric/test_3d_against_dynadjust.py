@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from surveyheights.degrees import ARC_SECOND
 from surveyheights.geoids.opening import open_grid_geoid
 from surveyheights.geoids.station_values import read_geo
 from surveyheights.networks.geocentric.adjustment import adjust_network
 from surveyheights.networks.geocentric.reading import read_network
-from surveyheights.networks.geocentric.records import ARC_SECOND, Kind
+from surveyheights.networks.geocentric.records import Kind
 
 FORMATS = pytest.mark.parametrize("endings", [(".stn", ".msr"), ("stn.xml", "msr.xml")])
 LEVELLED, ELLIPSOIDAL, XYZ, SD = 2, 3, slice(4, 7), slice(7, 10)

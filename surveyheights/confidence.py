@@ -1,0 +1,15 @@
+"""The one level of confidence, 95%, at which everything is tested and stated."""
+
+import math
+from typing import Final
+
+SIGNIFICANCE: Final = 0.05
+NORMAL_95: Final = 1.96
+"""Turns a known standard deviation into a 95% uncertainty."""
+
+
+def student_factor(dof: float, tail: float = SIGNIFICANCE) -> float:
+    """The two-sided quantile of Student's t; NaN with no degrees of freedom."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(dof, 1 - tail / 2)) if dof > 0 else math.nan
