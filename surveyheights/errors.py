@@ -1,5 +1,8 @@
 """The errors that the program raises on purpose."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class RefusedError(Exception):
     """The work cannot be done, for a cause that the user can act on.
@@ -17,3 +20,12 @@ class RefusedError(Exception):
 
 class CancelledError(Exception):
     """The user stopped the work."""
+
+
+@contextmanager
+def located(source: str, line: int | None = None) -> Iterator[None]:
+    """Give a refusal the file, and the line if it has none."""
+    try:
+        yield
+    except RefusedError as refusal:
+        raise RefusedError(refusal.cause, source=source, line=refusal.line or line) from refusal

@@ -62,6 +62,11 @@ class Stored:
         items = enumerate(self.get(key, list), start=1)
         return [Stored(item, f"{self.place_of(key)}[{number}]") for number, item in items]
 
+    def require_version(self, version: int) -> None:
+        """For a tool's state that has only ever had the one form."""
+        if self.get("version", int) != version:
+            raise RefusedError("it was saved by a newer version of SurveyHeights.")
+
     def source(self, key: str) -> SourceFile | None:
         """A file's name and checksum, as `dataclasses.asdict` wrote them."""
         return None if self._values.get(key) is None else self.required_source(key)

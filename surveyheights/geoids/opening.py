@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import RefusedError
+from ..errors import RefusedError, located
 from ..files import SourceFile, reading
 from ..phrases import listed
 from . import catalogue
@@ -15,7 +15,8 @@ from .catalogue import KNOWN_MODELS, KnownModel
 from .checksums import WatchedFile
 from .formats.registry import READ_EXTENSIONS
 from .formats.values import GridFile
-from .grid import Grid, GridGeoid, Layer
+from .grid import Grid, Layer
+from .grid_geoid import GridGeoid
 from .model import GeoidInfo, Interpolation
 
 _FAR_FROM_EGM96 = 5.0
@@ -56,7 +57,7 @@ def read_grid(file: WatchedFile) -> GridFile:
     """Read any grid by its extension. Every refusal names the file."""
     path = file.path
     kind = READ_EXTENSIONS.get(Path(file.source.name).suffix.lower())
-    try:
+    with located(str(path)):
         if kind is None:
             extensions = ", ".join(READ_EXTENSIONS)
             raise RefusedError(f"this is not a kind of geoid grid that can be read ({extensions}).")
@@ -64,8 +65,6 @@ def read_grid(file: WatchedFile) -> GridFile:
             if not path.stat().st_size:
                 raise RefusedError("the file is empty.")
             return kind.read(file)
-    except RefusedError as refusal:
-        raise RefusedError(refusal.cause, source=str(path), line=refusal.line) from refusal
 
 
 def recognise(file_name: str, description: str) -> KnownModel | None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import RefusedError
+from ..errors import RefusedError, located
 from ..files import SourceFile, reading
 from .formats import text
 from .formats.values import LARGEST_SEPARATION
@@ -29,11 +29,8 @@ class StationValues:
 
 def read_geo(path: Path) -> StationValues:
     """Each line is a name, which may hold spaces, then N, ξ and η. `#` starts a comment."""
-    try:
-        with reading(path):
-            stations = _stations(path)
-    except RefusedError as refusal:
-        raise RefusedError(refusal.cause, source=str(path), line=refusal.line) from refusal
+    with located(str(path)), reading(path):
+        stations = _stations(path)
     return StationValues(stations, SourceFile.of(path))
 
 

@@ -1,5 +1,7 @@
 """Writing a grid in the format that its file's extension names."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -41,10 +43,18 @@ def refuse_misleading_name(path: Path) -> None:
 
 def write_grid(grid: GeoidGrid, path: Path, labels: GridLabels | None = None) -> None:
     """Write the grid, whole or not at all."""
+    with staged_grid(grid, path, labels or GridLabels()):
+        pass
+
+
+@contextmanager
+def staged_grid(grid: GeoidGrid, path: Path, labels: GridLabels) -> Iterator[None]:
+    """Write the grid, and put it in its place only if the enclosed work succeeds too."""
     kind = format_for(path)
     refuse_unwritable(grid, kind)
     with replacing(path) as temporary:
-        write_as(kind, grid, temporary, labels or GridLabels())
+        write_as(kind, grid, temporary, labels)
+        yield
 
 
 def write_as(kind: GridFormat, grid: GeoidGrid, temporary: Path, labels: GridLabels) -> None:

@@ -17,9 +17,10 @@ from ..points.columns import LATITUDE, LONGITUDE, Layout, Role
 from ..points.options import AS_FOUND, ReadOptions
 from ..points.tables import read_table
 from ..progress import Progress, no_progress
+from .area import Area
 from .observations import HEIGHT, HEIGHT_RANGE
 from .places import read_places
-from .raster import Area, Raster, as_raster
+from .raster import Raster, as_raster
 from .terrain import terrain_correction
 
 DEM_LAYOUT: Final = Layout(

@@ -7,10 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import RefusedError
-from ..files import replacing
 from ..geoids.formats.values import GridLabels
 from ..geoids.grid import GeoidGrid
-from ..geoids.writing import format_for, refuse_misleading_name, refuse_unwritable, write_as
+from ..geoids.writing import (
+    format_for,
+    refuse_misleading_name,
+    staged_grid,
+)
 from .local_geoid import LocalGeoid
 
 
@@ -30,10 +33,8 @@ def writing_geoid(result: LocalGeoid, path: Path) -> Iterator[None]:
             "there is no geoid to write. Use a smaller cap, or more gravity.",
             source=str(path),
         )
-    grid, kind = GeoidGrid.on(result.grid.lattice, result.grid.values), format_for(path)
-    refuse_unwritable(grid, kind)
-    with replacing(path) as temporary:
-        write_as(kind, grid, temporary, GridLabels(description=_description(result)))
+    grid = GeoidGrid.on(result.grid.lattice, result.grid.values)
+    with staged_grid(grid, path, GridLabels(description=_description(result))):
         yield
 
 

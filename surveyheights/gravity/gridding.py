@@ -23,8 +23,9 @@ from ..surfaces.covariance import (
 from ..surfaces.fitted import Samples
 from ..surfaces.projection import LocalPlane
 from ..surfaces.samples import chosen_samples, make_samples
+from .area import Area
 from .choices import Gridding
-from .raster import Area, Raster
+from .raster import Raster
 
 FINEST_STEP = 0.004
 """Degrees. Gravity that is denser than this is averaged."""

@@ -18,7 +18,7 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray
 from ..bundled import resource_path
 from ..ellipsoid import SEMI_MAJOR_AXIS
-from ..errors import RefusedError
+from ..errors import RefusedError, located
 from ..files import SourceFile, reading
 from ..progress import Progress, no_progress
 from . import normal
@@ -78,10 +78,8 @@ def read_model(path: Path | None = None, progress: Progress = no_progress) -> Ge
         return _bundled_model()
     source = SourceFile.of(path)
     try:
-        with reading(path), _unpacked(path) as stream:
+        with located(str(path)), reading(path), _unpacked(path) as stream:
             return _parse(_numbered(stream), source, progress)
-    except RefusedError as refusal:
-        raise RefusedError(refusal.cause, source=str(path), line=refusal.line) from refusal
     except (*_DAMAGE, ValueError) as error:
         raise RefusedError(
             "the compressed file is damaged or cut short. Copy or download it again.",

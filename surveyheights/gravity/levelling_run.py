@@ -11,6 +11,7 @@ from ..errors import RefusedError
 from ..points.angles import parse_angle
 from ..points.columns import LATITUDE, NAME, Layout, Role
 from ..points.input_table import InputTable
+from ..points.typed import typed_number
 from ..stored import Stored
 from .height_systems import (
     KILOGAL_METRE,
@@ -115,8 +116,7 @@ class LevellingRun:
     @classmethod
     def from_json(cls, state: object) -> "LevellingRun":
         stored = Stored(state, "run")
-        if stored.get("version", int) != _VERSION:
-            raise RefusedError("it was saved by a newer version of SurveyHeights.")
+        stored.require_version(_VERSION)
         marks = (
             RunMark(
                 part.text("name"),
@@ -148,10 +148,7 @@ class RunHeights:
 def _typed(field: str, text: str) -> float:
     if field == "latitude":
         return parse_angle(text, "latitude")
-    try:
-        return float(text.replace("−", "-"))
-    except ValueError as error:
-        raise RefusedError(f'the {field} must be a number, not "{text[:40]}".') from error
+    return typed_number(text, field)
 
 
 def marks_of(table: InputTable) -> tuple[RunMark, ...]:

@@ -6,18 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray
+from ..arrays import BoolArray, FloatArray, root_mean_square
 from ..ellipsoid import METRES_PER_DEGREE
 from ..errors import RefusedError
-from ..geoids.grid import GeoidGrid, GridGeoid
+from ..geoids.grid import GeoidGrid
+from ..geoids.grid_geoid import GridGeoid
 from ..geoids.model import ANY_GEOCENTRIC, Geoid, GeoidInfo
 from ..phrases import counted, listed
 from ..progress import Progress, no_progress, part_of
 from .agreement import Agreement, Benchmarks, DegreeCurve, agreement_by_degree, measure_agreement
+from .area import Area
 from .choices import Choices
 from .dem import Dem
 from .observations import Gravity
-from .raster import Area, Raster
+from .raster import Raster
 from .residuals import (
     Reduction,
     ResidualGravity,
@@ -86,7 +88,7 @@ class LocalGeoid:
     def check_rms(self) -> float | None:
         """At the check marks that have gravity, about the control marks' mean."""
         misfit = self.mark_residuals[self.has_gravity & self.marks.is_check] - self.trial.mean
-        return float(np.sqrt(np.mean(misfit**2))) if misfit.size else None
+        return root_mean_square(misfit)
 
     @cached_property
     def geoid(self) -> Geoid:

@@ -20,10 +20,10 @@ from ..points.options import ReadOptions, Source
 from ..points.positions import plan_positions
 from ..points.systems import CoordinateSystem
 from ..points.tables import read_table
+from .area import Area
 from .choices import MARGIN_RANGE, refuse_outside
 from .geoid_file import check_grid_name
 from .harmonic_geoid import HarmonicGeoid
-from .raster import Area
 from .synthesis import FieldValues, HarmonicSeries
 
 POSITIONS_LAYOUT: Final = Layout(

@@ -15,9 +15,9 @@ from ..points.options import AS_FOUND, ReadOptions, Source
 from ..points.systems import CoordinateSystem
 from ..points.tables import read_table
 from ..progress import Progress, no_progress
+from .area import Area
 from .normal import free_air_anomaly
 from .places import PLACE_ROLES, read_places
-from .raster import Area
 from .units import LARGEST_ANOMALY, UNITS, refuse_wrong_anomalies, refuse_wrong_gravity
 
 HEIGHT: Final = Role(

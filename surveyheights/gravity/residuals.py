@@ -10,11 +10,12 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import RefusedError
 from ..phrases import counted
 from ..progress import Progress, no_progress, part_of
+from .area import Area
 from .choices import Choices
 from .dem import Dem
 from .gridding import FINEST_STEP, choose_lattice, fill_gaps, grid_scattered, plane_places
 from .observations import Gravity
-from .raster import Area, Raster, as_raster
+from .raster import Raster, as_raster
 from .screening import BlockStatistics, Screening, block_statistics, screen
 from .synthesis import HarmonicSeries
 from .terrain import BOUGUER_GRADIENT

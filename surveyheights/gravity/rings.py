@@ -13,9 +13,10 @@ import numpy as np
 from ..arrays import FloatArray
 from ..ellipsoid import MEAN_RADIUS
 from ..progress import Progress, no_progress
+from .area import Area
 from .kernels import Kernel, ring_weights
 from .normal import MGAL, normal_gravity
-from .raster import Area, Raster
+from .raster import Raster
 
 _FEWEST_COMPARTMENTS = 12
 # Close to the point, where the kernel is steep, the rings are narrower than the cells.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..progress import Progress, no_progress
-from .raster import Area
+from .area import Area
 
 NEIGHBOURS = 8
 SCATTER_FACTOR = 6.0

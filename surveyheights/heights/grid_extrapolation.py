@@ -6,7 +6,8 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray
 from ..files import SourceFile
-from ..geoids.grid import GeoidGrid, GridGeoid
+from ..geoids.grid import GeoidGrid
+from ..geoids.grid_geoid import GridGeoid
 from ..geoids.lattice import Lattice
 from ..geoids.model import GeoidInfo
 from ..surfaces.outline import Outline

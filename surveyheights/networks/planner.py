@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import FloatArray, as_floats
 from ..confidence import NORMAL_95
 from ..errors import RefusedError
-from ..levelling import LIMIT_MM_PER_ROOT_KM
+from ..levelling import LIMIT_MM_PER_ROOT_KM, limit_mm
 from ..stored import Stored
 
 LENGTHS: Final = (0.01, 2000.0)
@@ -52,7 +52,7 @@ class Plan:
         return np.hypot(self.gps_error(length), self.geoid_error(length))
 
     def meets(self, order: str) -> bool:
-        return bool(self.error(self.length)[0] <= limit(order, self.length)[0] * (1 + _ROUNDING))
+        return bool(self.error(self.length)[0] <= limit_mm(order, self.length)[0] * (1 + _ROUNDING))
 
     @property
     def best_order(self) -> str | None:
@@ -76,11 +76,6 @@ class Plan:
     @classmethod
     def from_json(cls, state: object) -> "Plan":
         stored = Stored(state, "plan")
-        if stored.get("version", int) != _VERSION:
-            raise RefusedError("it was saved by a newer version of SurveyHeights.")
+        stored.require_version(_VERSION)
         numbers = {name: stored.get(name, float) for name in ("length", *_PRECISIONS)}
         return cls(**numbers, at_95=stored.get("at_95", bool))
-
-
-def limit(order: str, length: ArrayLike) -> FloatArray:
-    return LIMIT_MM_PER_ROOT_KM[order] * np.sqrt(as_floats(length))

@@ -4,23 +4,20 @@
 the adjustment, or −1 if it took no part.
 """
 
-from collections.abc import Callable, Iterable
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .. import __version__
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..confidence import NORMAL_95
-from ..files import SourceFile
 from ..networks.statistics import NetworkStatistics
 from ..phrases import counted
-from .document import Block, Column, Facts, Paragraph, Table
+from .document import Column, Facts
 from .figures import ChartFigure, Guide, Series
+from .long_tables import printable as printable
 
-MOST_PRINTED_ROWS = 1000
+DECIMALS = 4
+"""Of a metre, in the tables of a network."""
 _WHY_IT_FAILS = (
     "The test fails for a blunder, a wrong fixed value, or standard deviations that are too small."
 )
@@ -105,16 +102,6 @@ def statistics_facts(statistics: NetworkStatistics, *, scaled: bool = False) -> 
     return Facts(rows)
 
 
-def input_facts(sources: Iterable[tuple[str, SourceFile | None]]) -> list[tuple[str, str]]:
-    """Rows for Facts: each labelled input with its checksum, then the program."""
-    rows = [
-        (label, f"{file.name}, SHA-256 {file.sha256}")
-        for label, file in sources
-        if file and file.sha256
-    ]
-    return [*rows, ("Program", f"SurveyHeights {__version__}")]
-
-
 def by_line(values: FloatArray, rows: IntArray) -> FloatArray:
     """A figure of the adjustment for each line of a table, NaN where the line took no part."""
     return np.append(values, np.nan)[rows]
@@ -160,30 +147,3 @@ def residual_chart(statistics: NetworkStatistics, rows: IntArray, first_id: int 
         guides=[Guide("95% limit", "y", NORMAL_95), Guide("", "y", -NORMAL_95)],
         flagged_label="Flagged",
     )
-
-
-def table_rows(table: Table, chosen: IntArray) -> Table:
-    """Some of a table's rows, in the order given."""
-
-    def pick(values: Any) -> NDArray[Any] | None:
-        return None if values is None else np.asarray(values)[chosen]
-
-    columns = [
-        replace(column, values=[column.values[row] for row in chosen]) for column in table.columns
-    ]
-    return Table(columns, pick(table.flagged), pick(table.muted))
-
-
-def printable(table: Table, noun: str, most: int = MOST_PRINTED_ROWS) -> list[Block]:
-    """A table cut to a length that can be printed. Muted, then flagged rows are kept first."""
-    if len(table) <= most:
-        return [table]
-    weight = np.zeros(len(table))
-    for rows, worth in ((table.muted, 2), (table.flagged, 1)):
-        weight += 0 if rows is None else worth * np.asarray(rows)
-    kept = np.sort(np.argsort(-weight, kind="stable")[:most])
-    note = f"{most:,} of the {len(table):,} {noun} are shown"
-    return [
-        Paragraph(note + (", with those that are marked chosen first." if weight.any() else ".")),
-        table_rows(table, kept),
-    ]

@@ -11,9 +11,10 @@ from ..heights.bad_mark_groups import Group, Groups
 from ..levelling import LIMIT_MM_PER_ROOT_KM
 from ..phrases import counted, listed
 from ..points.marks import Control, MarkRole
-from .adjustment import input_facts, printable
 from .bad_mark_figures import DIFFERENCE, baselines_chart, difference_map, groups_chart
 from .document import Block, Column, Facts, Paragraph, Report, Section, Table, Warnings
+from .inputs import input_facts
+from .long_tables import printable
 
 ORDERS_MET = (*LIMIT_MM_PER_ROOT_KM, "none")
 _FEWEST_MARKS = 3

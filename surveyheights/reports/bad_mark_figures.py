@@ -9,7 +9,7 @@ from ..heights.bad_mark import BadMarkViews
 from ..heights.bad_mark_baselines import Baselines
 from ..heights.bad_mark_groups import Groups
 from ..heights.sampling import unwrapped
-from ..levelling import LIMIT_MM_PER_ROOT_KM
+from ..levelling import limit_mm
 from .figures import ChartFigure, MapField, MapFigure, MapLines, MapPoints, Series
 
 DIFFERENCE = "h − H − N"
@@ -37,7 +37,7 @@ def baselines_chart(baselines: Baselines) -> ChartFigure:
     def curve(label: str, style: Literal["line", "dashed"], values: FloatArray) -> Series:
         return Series(label, style, lengths[values <= ceiling] / 1000, values[values <= ceiling])
 
-    third_order = LIMIT_MM_PER_ROOT_KM["third"] / 1000 * np.sqrt(lengths / 1000)
+    third_order = limit_mm("third", lengths / 1000) / 1000
     over = baselines.over_limit[shown]
     return ChartFigure(
         title,

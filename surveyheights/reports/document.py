@@ -13,6 +13,8 @@ from .figures import Figure
 if TYPE_CHECKING:
     import polars as pl
 
+MM_PER_METRE = 1000
+
 
 @dataclass(frozen=True)
 class Paragraph:

@@ -13,17 +13,12 @@ from ..networks.geocentric.separations import geoid_file, geoid_label
 from ..phrases import counted
 from . import geocentric_geoid as verification
 from . import geocentric_tables as tables
-from .adjustment import (
-    flagged_lines,
-    input_facts,
-    printable,
-    residual_chart,
-    statistics_facts,
-    verdict,
-)
+from .adjustment import flagged_lines, residual_chart, statistics_facts, verdict
 from .adjustment_map import MapObservations, MapStations, network_map
 from .document import Block, Facts, Paragraph, Report, Section, Warnings
 from .figures import MapFigure
+from .inputs import input_facts
+from .long_tables import printable
 
 
 def geocentric_map(

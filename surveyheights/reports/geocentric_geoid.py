@@ -10,9 +10,9 @@ from ..networks.geocentric.geoid_error import GeoidError, SignificanceTest
 from ..phrases import capitalised, listed
 from ..points.angles import format_angle
 from ..surfaces.outline import Outline
-from .document import Block, Column, Facts, Paragraph, Table
+from .document import MM_PER_METRE, Block, Column, Facts, Paragraph, Table
 from .figures import MapField, MapFigure, MapPoints
-from .geocentric_tables import MILLIMETRES, names_column
+from .geocentric_tables import names_column
 
 _NODES = 81
 _MARGIN = 0.15
@@ -21,7 +21,7 @@ _LEAST_PROBABILITY = 0.001
 
 def error_verdict(result: AdjustedNetwork, error: GeoidError) -> str:
     measured = result.layout.measured
-    values, sd = (figure[measured] * MILLIMETRES for figure in result.error_at_stations)
+    values, sd = (figure[measured] * MM_PER_METRE for figure in result.error_at_stations)
     chance = _probability(error.overall)
     parts = listed([test.part for test in error.parts if test.significant])
     if not error.overall.significant:
@@ -62,8 +62,8 @@ def terms_table(error: GeoidError) -> Table:
     return Table(
         [
             Column("Term", [term.label for term in terms]),
-            Column("Coefficient", error.coefficients * MILLIMETRES, 4, signed=True),
-            Column("SD", error.sd * MILLIMETRES, 4),
+            Column("Coefficient", error.coefficients * MM_PER_METRE, 4, signed=True),
+            Column("SD", error.sd * MM_PER_METRE, 4),
             Column("Unit", [term.unit for term in terms]),
         ]
     )
@@ -75,9 +75,9 @@ def corrections_table(result: AdjustedNetwork) -> Table:
         [
             names_column(result.network.stations),
             Column("Geoid's own N (m)", result.model_separation, 4),
-            Column("Correction (mm)", values * MILLIMETRES, 1, signed=True),
-            Column("SD (mm)", sd * MILLIMETRES, 1),
-            Column("SD of H (mm)", result.sd[:, 3] * MILLIMETRES, 1),
+            Column("Correction (mm)", values * MM_PER_METRE, 1, signed=True),
+            Column("SD (mm)", sd * MM_PER_METRE, 1),
+            Column("SD of H (mm)", result.sd[:, 3] * MM_PER_METRE, 1),
             Column("Tests the geoid", np.where(result.layout.testing_geoid, "yes", "no").tolist()),
         ]
     )
@@ -118,7 +118,9 @@ def error_map(result: AdjustedNetwork, error: GeoidError) -> MapFigure:
     return MapFigure(
         f"Correction to the geoid ({verdict})",
         geographic=True,
-        field=MapField("Correction to N", "mm", across, down, values * MILLIMETRES, diverging=True),
+        field=MapField(
+            "Correction to N", "mm", across, down, values * MM_PER_METRE, diverging=True
+        ),
         points=[MapPoints("Station", "control", x, y, names, ids=chosen)],
         outline=corners / METRES_PER_DEGREE if len(corners) > 2 else None,
     )

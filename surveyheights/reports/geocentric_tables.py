@@ -11,11 +11,9 @@ from ..networks.geocentric.adjustment import AdjustedNetwork
 from ..networks.geocentric.records import ANGLES, Kind, Measurement, Reading, Station
 from ..phrases import capitalised
 from ..points.angles import format_angle
-from .adjustment import flagged_lines, statistics_columns
-from .document import Column, Table
+from .adjustment import DECIMALS, flagged_lines, statistics_columns
+from .document import MM_PER_METRE, Column, Table
 
-DECIMALS = 4
-MILLIMETRES = 1000
 _ANGLE_DECIMALS = 9
 
 
@@ -41,7 +39,7 @@ def height_columns(count: int, result: AdjustedNetwork | None) -> list[Column]:
 
 
 def sd_columns(count: int, result: AdjustedNetwork | None) -> list[Column]:
-    sd = np.full((count, 3), np.nan) if result is None else result.sd[:, :3] * MILLIMETRES
+    sd = np.full((count, 3), np.nan) if result is None else result.sd[:, :3] * MM_PER_METRE
     return [
         Column(f"SD {axis} (mm)", values, 1, tooltip="One standard deviation, against the datum")
         for axis, values in zip(("east", "north", "up"), sd.T, strict=True)
@@ -73,7 +71,7 @@ def positions_table(result: AdjustedNetwork) -> Table:
 
 def small_units(kinds: Sequence[Kind]) -> FloatArray:
     """What turns radians into seconds, and metres into millimetres."""
-    return np.array([1 / ARC_SECOND if kind in ANGLES else MILLIMETRES for kind in kinds])
+    return np.array([1 / ARC_SECOND if kind in ANGLES else MM_PER_METRE for kind in kinds])
 
 
 def measurements_table(

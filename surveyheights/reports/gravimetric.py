@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from .. import __version__
+from ..arrays import root_mean_square
 from ..details import JobDetails
-from ..files import SourceFile
 from ..gravity import screening, terrain
 from ..gravity.astrogeodetic import Profile
 from ..gravity.doubts import cap_caveat, geoid_warnings
@@ -18,6 +17,7 @@ from ..phrases import capitalised, counted
 from . import gravimetric_figures as figures
 from . import gravimetric_tables as tables
 from .document import Block, Facts, Formula, Paragraph, Report, Section, Warnings
+from .inputs import identified, input_facts
 
 _MOST_SUSPECTS_PRINTED = 40
 
@@ -85,7 +85,7 @@ def method_facts(result: LocalGeoid) -> Facts:
             ("Gravity", f"{counted(len(used), 'point')} used, from {gravity.form}"),
             (
                 "Residual anomalies",
-                f"Mean {used.mean():+.1f} mGal, RMS {np.sqrt(np.mean(used**2)):.1f} mGal",
+                f"Mean {used.mean():+.1f} mGal, RMS {root_mean_square(used):.1f} mGal",
             ),
             ("Gridding", f"{gridding}; nodes {_spacing(result.trial.integration.anomalies)}"),
             ("Kernel", f"{choices.kernel.label}, to a cap of {result.trial.cap:g}°"),
@@ -188,8 +188,7 @@ def _inputs(result: LocalGeoid) -> Facts:
         "Global model": result.series.model.source,
         "DEM": None if result.dem is None else result.dem.source,
     }
-    named = [(role, _identified(source)) for role, source in sources.items() if source]
-    return Facts([*named, ("Program", f"SurveyHeights {__version__}")])
+    return Facts(input_facts(sources.items()))
 
 
 def _profile_blocks(profile: Profile) -> list[Block]:
@@ -198,14 +197,10 @@ def _profile_blocks(profile: Profile) -> list[Block]:
         Paragraph(profile_sentence(profile), strong=True),
         *([Warnings(warnings)] if warnings else []),
         Formula(["ΔN = −∫(ξ cos α + η sin α) ds, with ξ = Φ − φ and η = (Λ − λ) cos φ"]),
-        Facts([("Deflections", _identified(profile.stations.source))]),
+        Facts([("Deflections", identified(profile.stations.source))]),
         figures.profile_chart(profile),
         tables.profile_table(profile),
     ]
-
-
-def _identified(source: SourceFile) -> str:
-    return f"{source.name}, SHA-256 {source.sha256}"
 
 
 def _spacing(raster: Raster) -> str:

@@ -12,17 +12,12 @@ from ..networks.height.result import HeightAdjustment
 from ..networks.height.terms import AT_STATION, CONSTANT_SD, GPS_PPM, THIRD_ORDER_SD_MM_PER_ROOT_KM
 from ..phrases import counted, listed
 from . import height_network_tables as tables
-from .adjustment import (
-    flagged_lines,
-    input_facts,
-    printable,
-    residual_chart,
-    statistics_facts,
-    verdict,
-)
+from .adjustment import flagged_lines, residual_chart, statistics_facts, verdict
 from .adjustment_map import MapObservations, MapStations, network_map
 from .document import Block, Facts, Paragraph, Report, Section, Table, Warnings
 from .figures import ChartFigure, MapFigure
+from .inputs import input_facts
+from .long_tables import printable
 
 
 def height_network_report(result: HeightAdjustment, details: JobDetails) -> Report:

@@ -11,10 +11,10 @@ from ..networks.height.loops import Loop
 from ..networks.height.network import Element, HeightNetwork
 from ..networks.height.result import HeightAdjustment
 from ..networks.height.terms import AT_STATION
-from .adjustment import by_line, flagged_lines, statistics_columns, table_rows
+from .adjustment import DECIMALS, by_line, flagged_lines, statistics_columns
 from .document import Column, Table
+from .long_tables import table_rows
 
-DECIMALS = 4
 _MOST_IN_ROUTE = 7
 
 

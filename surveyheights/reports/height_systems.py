@@ -6,11 +6,22 @@ from ..details import JobDetails
 from ..gravity.height_systems import HeightSystem
 from ..gravity.levelling_run import GEOPOTENTIAL, STARTS, LevellingRun, RunHeights
 from ..phrases import capitalised
-from .adjustment import input_facts, printable
-from .document import Block, Column, Facts, Formula, Paragraph, Report, Section, Table, Warnings
+from .document import (
+    MM_PER_METRE,
+    Block,
+    Column,
+    Facts,
+    Formula,
+    Paragraph,
+    Report,
+    Section,
+    Table,
+    Warnings,
+)
 from .figures import ChartFigure, Series
+from .inputs import input_facts
+from .long_tables import printable
 
-_MILLIMETRES = 1000
 _MOST_NAMED = 25
 _FORMULAS = Formula(
     [
@@ -48,7 +59,7 @@ def heights_table(result: RunHeights) -> Table:
         Column("Mark", [mark.name for mark in result.run.marks]),
         Column(
             "Correction (mm)",
-            result.correction * _MILLIMETRES,
+            result.correction * MM_PER_METRE,
             2,
             signed=True,
             tooltip="The AHD's normal-orthometric correction, summed from the first mark",
@@ -72,7 +83,7 @@ def run_verdict(result: RunHeights) -> str:
     rise, correction = result.uncorrected[-1] - result.uncorrected[0], result.correction[-1]
     verdict = (
         f"From {first} to {last} the levelled rise is {rise:+z.4f} m. The AHD's correction is "
-        f"{correction * _MILLIMETRES:+z.2f} mm, which makes it {rise + correction:+z.4f} m."
+        f"{correction * MM_PER_METRE:+z.2f} mm, which makes it {rise + correction:+z.4f} m."
     )
     if np.isnan(result.run.column("gravity")).all():
         return f"{verdict} The other height systems need observed gravity."
@@ -90,7 +101,7 @@ def corrections_chart(result: RunHeights) -> ChartFigure:
     named = len(rise) <= _MOST_NAMED
     places = np.arange(len(rise), dtype=np.float64) + (0 if named else 1)
     series = [
-        Series(label, "line", places[known], ((values - values[0] - rise) * _MILLIMETRES)[known])
+        Series(label, "line", places[known], ((values - values[0] - rise) * MM_PER_METRE)[known])
         for label, values in heights.items()
         if (known := np.isfinite(values)).sum() > 1
     ]

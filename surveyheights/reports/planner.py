@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..details import JobDetails
-from ..levelling import LIMIT_MM_PER_ROOT_KM
-from ..networks.planner import Plan, limit
-from .adjustment import input_facts
+from ..levelling import LIMIT_MM_PER_ROOT_KM, limit_mm
+from ..networks.planner import Plan
 from .document import Block, Column, Facts, Paragraph, Report, Section, Table
 from .figures import ChartFigure, Guide, Series
+from .inputs import input_facts
 
 _CHART_POINTS = 200
 _ROOM = 1.25
@@ -22,11 +22,10 @@ def plan_verdict(plan: Plan) -> str:
     opening = f"Over {plan.length:g} km, expect {plan.error(plan.length)[0]:.1f} mm{level}"
     order = plan.best_order
     if order is None:
-        loosest = limit("fourth", plan.length)[0]
+        loosest = limit_mm("fourth", plan.length)[0]
         return f"{opening}. That meets no order of levelling: fourth allows {loosest:.1f} mm."
-    verdict = (
-        f"{opening}. That meets {order} order, which allows {limit(order, plan.length)[0]:.1f} mm."
-    )
+    allowed = limit_mm(order, plan.length)[0]
+    verdict = f"{opening}. That meets {order} order, which allows {allowed:.1f} mm."
     surer = replace(plan, at_95=True).best_order
     if surer == order:
         return verdict
@@ -40,7 +39,7 @@ def orders_table(plan: Plan) -> Table:
         [
             Column("Order", [order.capitalize() for order in orders]),
             Column("Limit (mm·√km)", list(LIMIT_MM_PER_ROOT_KM.values()), 1),
-            Column("On this line (mm)", [limit(order, plan.length)[0] for order in orders], 1),
+            Column("On this line (mm)", [limit_mm(order, plan.length)[0] for order in orders], 1),
             Column("Met", ["yes" if plan.meets(order) else "no" for order in orders]),
             Column("Lines that meet it", [_reach(plan.reach(order)) for order in orders]),
         ],
@@ -64,7 +63,7 @@ def plan_chart(plan: Plan) -> ChartFigure:
     # The limits are steepest near zero, so the points are closest there.
     lengths = end * np.linspace(0, 1, _CHART_POINTS) ** 2
     limits = [
-        Series(f"{order.capitalize()} order", "dashed", lengths, limit(order, lengths))
+        Series(f"{order.capitalize()} order", "dashed", lengths, limit_mm(order, lengths))
         for order in LIMIT_MM_PER_ROOT_KM
     ]
     return ChartFigure(

@@ -77,18 +77,18 @@ def distances(easting: FloatArray, northing: FloatArray, samples: Samples) -> Fl
     return cdist(np.column_stack([easting, northing]), marks)
 
 
-def correlation(separations: FloatArray, distance: float) -> FloatArray:
+def correlation(spans: FloatArray, distance: float) -> FloatArray:
     """(1 + d/a)·exp(−d/a)."""
-    scaled = separations / -distance
+    scaled = spans / -distance
     result = np.exp(scaled)
     result *= np.subtract(1, scaled, out=scaled)
     return result
 
 
 def factorise(
-    samples: Samples, separations: FloatArray, design: FloatArray, shape: CovarianceShape
+    samples: Samples, spans: FloatArray, design: FloatArray, shape: CovarianceShape
 ) -> Factored:
-    matrix = correlation(separations, shape.distance)
+    matrix = correlation(spans, shape.distance)
     matrix[np.diag_indices_from(matrix)] += shape.noise(samples)
     # The transpose is the same matrix in LAPACK's order, so it is factored in place.
     lower, failed = lapack.dpotrf(matrix.T, lower=1, overwrite_a=1)
@@ -110,14 +110,14 @@ def spread_rows(count: int, most: int) -> IntArray:
 
 def estimate_shape(samples: Samples, design: FloatArray) -> CovarianceShape:
     """Restricted maximum likelihood."""
-    separations = distances(samples.easting, samples.northing, samples)
-    nearest = np.where(separations > SAME_PLACE, separations, separations.max()).min(axis=1)
+    spans = distances(samples.easting, samples.northing, samples)
+    nearest = np.where(spans > SAME_PLACE, spans, spans.max()).min(axis=1)
     # A signal that dies away between neighbouring marks cannot be told from noise.
-    reach = float(np.median(nearest)) / 2, _LONGEST_DISTANCE * float(separations.max())
+    reach = float(np.median(nearest)) / 2, _LONGEST_DISTANCE * float(spans.max())
     best = minimize(
         _deviance_and_gradient,
         np.log(_coarse_search(samples, design, reach)),
-        args=(samples, separations, design),
+        args=(samples, spans, design),
         jac=True,
         method="L-BFGS-B",
         bounds=np.log([reach, _NOISE_RATIOS]).tolist(),
@@ -131,29 +131,29 @@ def _coarse_search(
 ) -> tuple[float, float]:
     rows = spread_rows(len(samples), _SEARCH_MARKS)
     few = chosen_samples(samples, rows)
-    separations = distances(few.easting, few.northing, few)
+    spans = distances(few.easting, few.northing, few)
     # Only the whole of the marks is known to fix a plane.
     trend = design[rows] if len(few) == len(samples) else design[rows, :1]
     # The ends of the range are left to the climb.
     trials = np.geomspace(*reach, 2 * _SEARCH_DISTANCES + 1)[1::2].tolist()
     return min(
         ((distance, ratio) for distance in trials for ratio in _SEARCH_RATIOS),
-        key=lambda pair: factorise(few, separations, trend, CovarianceShape(*pair)).deviance,
+        key=lambda pair: factorise(few, spans, trend, CovarianceShape(*pair)).deviance,
     )
 
 
 def _deviance_and_gradient(
-    logarithms: FloatArray, samples: Samples, separations: FloatArray, design: FloatArray
+    logarithms: FloatArray, samples: Samples, spans: FloatArray, design: FloatArray
 ) -> tuple[float, FloatArray]:
     """For each parameter the slope is tr(P·dK) − αᵀ·dK·α / C₀, where α = Py."""
     shape = CovarianceShape(*np.exp(logarithms).tolist())
-    factored = factorise(samples, separations, design, shape)
+    factored = factorise(samples, spans, design, shape)
     # P = K⁻¹ − GGᵀ, and α/√C₀ enters the slope just as a column of G does.
     scaled_values = factored.whitened * math.sqrt(factored.dof / factored.squares)
     columns = np.column_stack([factored.trend_basis, scaled_values])
     columns = lapack.dtrtrs(factored.lower, columns, lower=1, trans=1)[0]
     half_inverse = lapack.dpotri(factored.lower, lower=1)[0].T
-    scaled = separations / shape.distance
+    scaled = spans / shape.distance
     by_distance = scaled * scaled * np.exp(-scaled)
     noise = shape.noise(samples)
     # LAPACK fills one triangle of K⁻¹, and by_distance is symmetric with a zero diagonal.

@@ -14,13 +14,13 @@ import pyshtools
 from surveyheights.ellipsoid import SEMI_MAJOR_AXIS
 from surveyheights.gravity import normal
 from surveyheights.gravity.agreement import Benchmarks
+from surveyheights.gravity.area import Area
 from surveyheights.gravity.choices import Choices, Gridding
 from surveyheights.gravity.dem import read_dem
 from surveyheights.gravity.icgem import read_model
 from surveyheights.gravity.kernels import Kernel
 from surveyheights.gravity.local_geoid import compute_geoid, working_area
 from surveyheights.gravity.observations import read_gravity
-from surveyheights.gravity.raster import Area
 from surveyheights.gravity.rings import RingTemplate
 from surveyheights.gravity.synthesis import HarmonicSeries
 from surveyheights.points.geocentric import to_geocentric

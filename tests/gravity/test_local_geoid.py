@@ -14,7 +14,8 @@ from surveyheights.gravity.geoid_file import write_geoid
 from surveyheights.gravity.kernels import Kernel
 from surveyheights.gravity.local_geoid import compute_geoid
 from surveyheights.gravity.raster import Raster
-from surveyheights.gravity.setup import InputFile, Setup, decode_setup, encode_setup
+from surveyheights.gravity.saved import decode_setup, encode_setup
+from surveyheights.gravity.setup import InputFile, Setup
 from surveyheights.points.marks import Control, Mark, MarkRole
 from surveyheights.points.options import ReadOptions
 from surveyheights.points.systems import parse_system

@@ -5,8 +5,9 @@ from support.height_networks import simulated_network, typed_network
 
 from surveyheights.networks.height.adjustment import adjust_heights
 from surveyheights.networks.height.network import Element
-from surveyheights.reports.adjustment import printable, verdict
+from surveyheights.reports.adjustment import verdict
 from surveyheights.reports.document import Column, Table
+from surveyheights.reports.long_tables import printable
 
 
 def verdict_on(network):

@@ -5,7 +5,8 @@ import struct
 import numpy as np
 
 from surveyheights.files import SourceFile
-from surveyheights.geoids.grid import GeoidGrid, GridGeoid
+from surveyheights.geoids.grid import GeoidGrid
+from surveyheights.geoids.grid_geoid import GridGeoid
 from surveyheights.geoids.model import GeoidInfo
 
 INFO = GeoidInfo("patch", "Patch", "Local", None, SourceFile("patch", ""), "interpolation")

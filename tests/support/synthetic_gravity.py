@@ -11,8 +11,9 @@ import rasterio
 from surveyheights.degrees import SECONDS_PER_RADIAN
 from surveyheights.ellipsoid import METRES_PER_DEGREE
 from surveyheights.gravity import normal, terrain
+from surveyheights.gravity.area import Area
 from surveyheights.gravity.icgem import read_model
-from surveyheights.gravity.raster import Area, Raster
+from surveyheights.gravity.raster import Raster
 from surveyheights.gravity.synthesis import HarmonicSeries
 
 MIDDLE = (-33.0, 149.0)

@@ -10,7 +10,6 @@ import numpy as np
 from surveyheights.arrays import FloatArray
 from surveyheights.details import JobDetails
 from surveyheights.errors import RefusedError
-from surveyheights.files import refuse_overwriting
 from surveyheights.heights.geoid_choice import open_geoid
 from surveyheights.levelling import LIMIT_MM_PER_ROOT_KM
 from surveyheights.networks.height import reading
@@ -21,7 +20,6 @@ from surveyheights.networks.height.result import HeightAdjustment
 from surveyheights.points.tables import read_table
 from surveyheights.reports import height_network_tables as tables
 from surveyheights.reports.adjustment import by_line, flagged_lines, statistics_facts, verdict
-from surveyheights.reports.document import Table
 from surveyheights.reports.height_network import (
     between_lines,
     height_network_report,
@@ -29,7 +27,8 @@ from surveyheights.reports.height_network import (
 )
 
 from .options import add_reading_options, chosen_system, name_list, read_options, role_list
-from .outcome import Outcome
+from .outcome import Outcome, Summary, records
+from .report_option import add_report_option, write_report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -72,7 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help="also give the differences between two stations, with their uncertainty",
     )
-    add("--report", type=Path, metavar="FILE.pdf", help="also write the adjustment report")
+    add_report_option(parser, "the adjustment report")
     add(
         "--observation-columns",
         type=role_list,
@@ -88,12 +87,9 @@ def run(arguments: argparse.Namespace) -> Outcome:
     pairs = [_pair(network, names) for names in arguments.between]
     result = adjust_heights(network, geoid)
     if arguments.report:
-        from ..printing.pdf import save_pdf
-
         geoid_path = geoid.info.source.path if geoid else None
         inputs = [arguments.stations, arguments.observations, geoid_path]
-        refuse_overwriting(arguments.report, inputs)
-        save_pdf(height_network_report(result, JobDetails()), arguments.report)
+        write_report(height_network_report(result, JobDetails()), arguments.report, inputs)
     if arguments.json:
         return Outcome([], _data(result, pairs), result.warnings)
     return Outcome(_summary(result, pairs), warnings=result.warnings)
@@ -127,13 +123,12 @@ def _pair(network: HeightNetwork, names: list[str]) -> tuple[int, int]:
     return network.index[names[0]], network.index[names[1]]
 
 
-def _summary(result: HeightAdjustment, pairs: list[tuple[int, int]]) -> list[str | Table]:
-    facts = statistics_facts(result.statistics, scaled=result.is_scaled).rows
-    summary: list[str | Table] = [
+def _summary(result: HeightAdjustment, pairs: list[tuple[int, int]]) -> Summary:
+    summary: Summary = [
         *verdict(result.statistics, result.describe_row),
         loops_sentence(result),
         "",
-        *(f"{name}: {value}" for name, value in facts),
+        statistics_facts(result.statistics, scaled=result.is_scaled),
     ]
     for title, table in (
         ("Adjusted stations", tables.heights_table(result)),
@@ -219,4 +214,4 @@ def _terms(result: HeightAdjustment) -> list[dict[str, Any]]:
         "flagged": flagged_lines(statistics, rows).tolist(),
         "adjusted_sd": (by_line(statistics.adjusted_sd, rows) * result.sd_scale).tolist(),
     }
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return records(**columns)

@@ -10,7 +10,6 @@ import numpy as np
 from surveyheights.degrees import ARC_SECOND
 from surveyheights.details import JobDetails
 from surveyheights.errors import RefusedError
-from surveyheights.files import refuse_overwriting
 from surveyheights.geoids.station_values import read_geo
 from surveyheights.heights.geoid_choice import COLUMN, open_geoid
 from surveyheights.networks.geocentric.adjustment import AdjustedNetwork, adjust_network
@@ -19,18 +18,14 @@ from surveyheights.networks.geocentric.options import Options
 from surveyheights.networks.geocentric.reading import read_network
 from surveyheights.networks.geocentric.separations import NetworkGeoid, geoid_file
 from surveyheights.reports import geocentric_geoid, geocentric_tables
-from surveyheights.reports.adjustment import (
-    by_line,
-    flagged_lines,
-    statistics_facts,
-    table_rows,
-    verdict,
-)
+from surveyheights.reports.adjustment import by_line, flagged_lines, statistics_facts, verdict
 from surveyheights.reports.document import Table
 from surveyheights.reports.geocentric import geocentric_report
+from surveyheights.reports.long_tables import table_rows
 
 from .options import add_reading_options, chosen_system, read_options, role_list
-from .outcome import Outcome
+from .outcome import Outcome, Summary, records
+from .report_option import add_report_option, write_report
 
 _MOST_FLAGGED_SHOWN = 10
 
@@ -57,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--without-levelling", action="store_true", help="leave out levelled measurements")
     add("--scale-sd", action="store_true", help="scale standard deviations by the variance factor")
     add("--measurement-columns", type=role_list, metavar="ROLES", help="--columns for MEASUREMENTS")
-    add("--report", type=Path, metavar="FILE.pdf", help="also write the report")
+    add_report_option(parser)
     add_reading_options(parser)
 
 
@@ -69,11 +64,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
     result = adjust_network(network, geoid, options)
     outcome = Outcome(_summary(result), _data(result), result.warnings)
     if arguments.report:
-        from ..printing.pdf import save_pdf
-
         inputs = [*files, geoid_file(geoid).path if geoid else None]
-        refuse_overwriting(arguments.report, inputs)
-        save_pdf(geocentric_report(result, JobDetails()), arguments.report)
+        write_report(geocentric_report(result, JobDetails()), arguments.report, inputs)
     return outcome
 
 
@@ -98,11 +90,10 @@ def _geoid(name: str | None) -> NetworkGeoid | None:
     return read_geo(Path(name)) if name.lower().endswith(".geo") else open_geoid(name)
 
 
-def _summary(result: AdjustedNetwork) -> list[str | Table]:
+def _summary(result: AdjustedNetwork) -> Summary:
     statistics = result.statistics
     facts = statistics_facts(statistics, scaled=result.is_scaled)
-    summary: list[str | Table] = [*verdict(statistics, result.describe), ""]
-    summary += [f"{label}: {value}" for label, value in facts.rows]
+    summary: Summary = [*verdict(statistics, result.describe), "", facts]
     if result.height_datum:
         summary.append(f"H is on: {result.height_datum}")
     if error := result.geoid_error:
@@ -118,10 +109,6 @@ def _summary(result: AdjustedNetwork) -> list[str | Table]:
         table = geocentric_tables.measurements_table(result.network.measurements, result)
         summary += ["", "The largest normalised residuals:", table_rows(table, worst)]
     return summary
-
-
-def _records(columns: dict[str, Any]) -> list[dict[str, Any]]:
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _data(result: AdjustedNetwork) -> dict[str, Any]:
@@ -158,8 +145,8 @@ def _data(result: AdjustedNetwork) -> dict[str, Any]:
         "global_test": statistics.global_test,
         "height_datum": result.height_datum,
         "iterations": result.iterations,
-        "stations": _records(stations),
-        "observations": _records(observations),
+        "stations": records(**stations),
+        "observations": records(**observations),
         "geoid_error": _error_data(result),
     }
 
@@ -181,7 +168,7 @@ def _error_data(result: AdjustedNetwork) -> dict[str, Any] | None:
         "surface": surface.key,
         **tested(error.overall),
         "parts": [{"part": test.part, **tested(test)} for test in error.parts],
-        "terms": _records(terms),
+        "terms": records(**terms),
         "latitude": math.degrees(surface.latitude),
         "longitude": math.degrees(surface.longitude),
         "wavelength": surface.wavelength if surface.key == "wave" else None,

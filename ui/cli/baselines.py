@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from surveyheights.details import JobDetails
-from surveyheights.files import refuse_overwriting
 from surveyheights.heights.bad_mark import BadMarkViews, geoid_at_marks, look_for_bad_marks
 from surveyheights.heights.bad_mark_baselines import LIMIT_PPM, Baselines, ChosenLines
 from surveyheights.heights.bad_mark_groups import Groups
@@ -15,10 +14,10 @@ from surveyheights.points.marks import MarkRole
 from surveyheights.points.options import ReadOptions
 from surveyheights.points.tables import read_table
 from surveyheights.reports import bad_mark as report
-from surveyheights.reports.document import Table
 
 from .options import add_reading_options, chosen_system, name_list, read_options, role_list
-from .outcome import Outcome
+from .outcome import Outcome, Summary, records
+from .report_option import add_report_option, write_report
 
 _MOST_SHOWN_LINES = 50
 _MOST_JSON_LINES = 50_000
@@ -31,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--lines", type=Path, metavar="FILE", help="from and to of each line; else all pairs")
     add("--limit", type=float, default=LIMIT_PPM, metavar="PPM", help="10 if left out")
     add("--exclude", type=name_list, default=[], metavar="A,B", help="marks to leave out")
-    add("--report", type=Path, metavar="FILE.pdf", help="also write a report of all three views")
+    add_report_option(parser, "a report of all three views")
     add("--line-columns", type=role_list, metavar="ROLES", help="as --columns, for --lines")
     add_reading_options(parser)
 
@@ -50,11 +49,10 @@ def run(arguments: argparse.Namespace) -> Outcome:
         notes=(*control.notes, *notes),
     )
     if arguments.report:
-        from ..printing.pdf import save_pdf
-
         inputs = [arguments.control, arguments.lines, geoid.info.source.path]
-        refuse_overwriting(arguments.report, inputs)
-        save_pdf(report.bad_mark_report(views, JobDetails(), geoid.info.source), arguments.report)
+        write_report(
+            report.bad_mark_report(views, JobDetails(), geoid.info.source), arguments.report, inputs
+        )
     if not arguments.json:
         return Outcome(_summary(views), warnings=views.warnings)
     warnings = list(views.warnings)
@@ -70,10 +68,10 @@ def _lines(arguments: argparse.Namespace) -> ChosenLines | None:
     return lines_from(read_table(arguments.lines, LINES_LAYOUT, options))
 
 
-def _summary(views: BadMarkViews) -> list[str | Table]:
-    summary: list[str | Table] = [*report.findings(views)]
+def _summary(views: BadMarkViews) -> Summary:
+    summary: Summary = [*report.findings(views)]
     if baselines := views.baselines:
-        summary += ["", *(f"{a}: {b}" for a, b in report.baseline_facts(baselines).rows)]
+        summary += ["", report.baseline_facts(baselines)]
         if baselines.suspects:
             summary += ["", report.suspects_table(views, baselines)]
         rows = baselines.worst_lines(_MOST_SHOWN_LINES)
@@ -97,10 +95,7 @@ def _data(views: BadMarkViews) -> dict[str, Any]:
         "lines": _line_data(names, baselines) if baselines else [],
         "suspects": [names[mark] for mark in suspects],
         "groups": _group_data(names, groups) if groups else [],
-        "marks": [
-            {"name": name, "difference": difference}
-            for name, difference in zip(names, views.differences.tolist(), strict=True)
-        ],
+        "marks": records(name=names, difference=views.differences),
     }
 
 

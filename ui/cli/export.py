@@ -12,8 +12,9 @@ from surveyheights.heights.grid_export import ExportOptions, sample_grid
 from surveyheights.heights.grid_extrapolation import Outside
 from surveyheights.jobs.job_file import load_job
 from surveyheights.jobs.solution import solve
+from surveyheights.reports.document import Facts
 
-from .outcome import Outcome
+from .outcome import Outcome, Summary
 from .progress_bar import terminal_progress
 
 
@@ -66,10 +67,10 @@ def run(arguments: argparse.Namespace) -> Outcome:
             f"The grid holds the model alone, without the shift that holds {job.base_station}."
         )
     notes, lattice = grid_files.notes_path(path), sampled.grid.lattice
-    summary = [
+    summary: Summary = [
         f"Wrote {path} ({kind.name}): {model.label}, from {model.system.datum} ellipsoidal "
         f"heights to {model.height_datum} heights.",
-        *(f"{label}: {value}" for label, value in grid_files.grid_facts(sampled)),
+        Facts(grid_files.grid_facts(sampled)),
         f"Check points are in {notes}.",
         grid_files.CALIBRATION_WARNING,
     ]

@@ -26,11 +26,11 @@ from surveyheights.points.reading import read_control
 from surveyheights.points.systems import CoordinateSystem
 from surveyheights.reports import gravimetric as report
 from surveyheights.reports import gravimetric_tables as tables
-from surveyheights.reports.document import Table
 
+from .model_options import add_model_options, chosen_series
 from .options import add_reading_options, chosen_system, name_list, read_options, role_list
-from .outcome import Outcome
-from .synthesise import add_model_options, chosen_series
+from .outcome import Outcome, Summary, records
+from .report_option import add_report_option, write_report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,20 +70,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--no-densify", action="store_true", help="use the DEM, but not between gravity points")
     add("-o", "--output", type=Path, metavar="GRID", help="the geoid; format from the extension")
     add("--margin", type=float, default=usual.margin, metavar="METRES", help="of the grid (20000)")
-    add("--report", type=Path, metavar="FILE.pdf", help="also write the report")
+    add_report_option(parser)
     add_reading_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    _check_outputs(arguments)
+    inputs = [arguments.gravity, arguments.control, arguments.model, arguments.dem]
+    _check_outputs(arguments, inputs)
     result = _compute(arguments)
     with writing_geoid(result, arguments.output) if arguments.output else nullcontext():
         if arguments.report:
-            from ..printing.pdf import save_pdf
-
-            save_pdf(report.gravimetric_report(result, JobDetails()), arguments.report)
-    summary: list[str | Table] = [
-        *(f"{label}: {value}" for label, value in report.method_facts(result).rows),
+            write_report(report.gravimetric_report(result, JobDetails()), arguments.report, inputs)
+    summary: Summary = [
+        report.method_facts(result),
         *("", tables.cap_table(result), "", tables.comparison_table(result), ""),
         report.verdict(result),
         report.offset_sentence(result),
@@ -93,8 +92,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
     return Outcome(summary, _data(result), warnings)
 
 
-def _check_outputs(arguments: argparse.Namespace) -> None:
-    inputs = [arguments.gravity, arguments.control, arguments.model, arguments.dem]
+def _check_outputs(arguments: argparse.Namespace, inputs: list[Path | None]) -> None:
+    """Before the computation, which is long."""
     if arguments.output:
         check_grid_name(arguments.output)
         refuse_overwriting(arguments.output, inputs)
@@ -163,14 +162,14 @@ def _data(result: LocalGeoid) -> dict[str, Any]:
         "model_sd": result.model_sd,
         "kernel": result.choices.kernel,
         "degree": result.series.degree,
-        "caps": _records(
+        "caps": records(
             cap_deg=trial.caps,
             sd=curve.sd,
             mean_ppm=curve.mean_ppm,
             rms_ppm=curve.rms_ppm,
             poorly_covered=trial.poorly_covered,
         ),
-        "degrees": _records(degree=by_degree.degrees, sd=by_degree.agreement.sd),
+        "degrees": records(degree=by_degree.degrees, sd=by_degree.agreement.sd),
         "terrain": [
             {
                 "reduction": each.reduction.name.lower(),
@@ -180,7 +179,7 @@ def _data(result: LocalGeoid) -> dict[str, Any]:
             }
             for each in result.trials
         ],
-        "marks": _records(
+        "marks": records(
             name=marks.names,
             geoid_height=np.where(result.poorly_covered, np.nan, trial.separation),
             residual=result.mark_residuals,
@@ -188,7 +187,7 @@ def _data(result: LocalGeoid) -> dict[str, Any]:
             poor_coverage=result.poorly_covered,
         ),
         "suspects": [residuals.gravity.label(row) for row in residuals.suspects],
-        "blocks": _records(
+        "blocks": records(
             south=blocks.south,
             west=blocks.west,
             count=blocks.count,
@@ -198,7 +197,3 @@ def _data(result: LocalGeoid) -> dict[str, Any]:
         "nodes": result.grid.values.size,
         "blank_nodes": np.isnan(result.grid.values).sum(),
     }
-
-
-def _records(**columns: Any) -> list[dict[str, Any]]:
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

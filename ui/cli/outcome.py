@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from surveyheights.reports.document import Table
+from surveyheights.reports.document import Facts, Table
 
 DONE = 0
 REFUSED = 2
 SOME_POINTS_BLANK = 3
 
+Summary = list[str | Facts | Table]
+
 
 @dataclass(frozen=True)
 class Outcome:
-    summary: Sequence[str | Table]
+    summary: Sequence[str | Facts | Table]
     """Lines and tables for a person to read."""
     data: Mapping[str, Any] = field(default_factory=dict)
     """The keys for --json. NaN becomes null, and `warnings` is added."""
@@ -28,7 +30,18 @@ class Outcome:
         return json.dumps(_plain({**self.data, "warnings": self.warnings}), allow_nan=False)
 
     def as_text(self) -> str:
-        return "\n".join(part if isinstance(part, str) else _aligned(part) for part in self.summary)
+        return "\n".join(map(_as_text, self.summary))
+
+
+def records(**columns: Any) -> list[dict[str, Any]]:
+    """Columns of one length as a JSON object for each row."""
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _as_text(part: str | Facts | Table) -> str:
+    if isinstance(part, Facts):
+        return "\n".join(f"{label}: {value}" for label, value in part.rows)
+    return part if isinstance(part, str) else _aligned(part)
 
 
 def _plain(value: Any) -> Any:

@@ -127,8 +127,7 @@ class Setup:
     @classmethod
     def from_json(cls, state: object) -> "Setup":
         stored = Stored(state, "network")
-        if stored.get("version", int) != _VERSION:
-            raise RefusedError("it was saved by a newer version of SurveyHeights.")
+        stored.require_version(_VERSION)
         stations, measurements = map(stored.optional_part, ("stations", "measurements"))
         return cls(
             None if stations is None else saved.stations_from_json(stations),

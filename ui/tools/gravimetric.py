@@ -22,7 +22,8 @@ from surveyheights.gravity.geoid_file import write_geoid
 from surveyheights.gravity.harmonic_geoid import HarmonicGeoid
 from surveyheights.gravity.local_geoid import LocalGeoid
 from surveyheights.gravity.observations import GRAVITY_LAYOUT
-from surveyheights.gravity.setup import InputFile, Setup, decode_setup, encode_setup
+from surveyheights.gravity.saved import decode_setup, encode_setup
+from surveyheights.gravity.setup import InputFile, Setup
 from surveyheights.phrases import counted
 from surveyheights.points.marks import Control
 from surveyheights.progress import Progress

@@ -7,9 +7,9 @@ import numpy as np
 from surveyheights.levelling import LIMIT_MM_PER_ROOT_KM
 from surveyheights.networks.height.network import Element, HeightNetwork
 from surveyheights.networks.height.result import HeightAdjustment
-from surveyheights.reports.adjustment import flagged_lines
+from surveyheights.reports.adjustment import DECIMALS, flagged_lines
 from surveyheights.reports.document import Column, Table
-from surveyheights.reports.height_network_tables import DECIMALS, result_columns
+from surveyheights.reports.height_network_tables import result_columns
 
 from .network_window_parts import Listing
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..checksums import WatchedFile
 from ..grid import GeoidGrid
+from .binary import leading_bytes, refuse_unfilled, require_size
 from .raster import RasterGrid, inspected
-from .values import GridFile, GridLabels, damaged, leading_bytes, refuse_unfilled, require_size
+from .values import GridFile, GridLabels, damaged
 
 _HEADER = struct.Struct(">4d2i")
 _NO_DATA = np.float32(-88.8888)

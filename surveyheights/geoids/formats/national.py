@@ -6,8 +6,9 @@ import numpy as np
 
 from ...errors import RefusedError
 from ..checksums import WatchedFile
+from .binary import leading_bytes, refuse_unfilled, require_size
 from .raster import RasterGrid, inspected
-from .values import GridFile, leading_bytes, refuse_unfilled, require_size
+from .values import GridFile
 
 _BYN_HEADER = 80
 _NGS_HEADER = 44

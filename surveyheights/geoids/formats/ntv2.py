@@ -12,17 +12,9 @@ from ...ellipsoid import SEMI_MAJOR_AXIS, SEMI_MINOR_AXIS
 from ...errors import RefusedError
 from ..checksums import WatchedFile
 from ..grid import GeoidGrid, Layer
+from .binary import leading_bytes, require_size, trailing_bytes
 from .raster import Dataset, RasterGrid, inspected
-from .values import (
-    NO_DATA,
-    GridFile,
-    GridLabels,
-    damaged,
-    leading_bytes,
-    node_rows,
-    require_size,
-    trailing_bytes,
-)
+from .values import NO_DATA, GridFile, GridLabels, damaged, node_rows
 
 _RECORD = 16
 _HEADER_RECORDS = 11

@@ -12,7 +12,8 @@ from ..grid import Grid, Layer
 from ..lattice import Lattice
 from ..tiles import Nodes
 from . import text
-from .values import GridFile, cleaned, damaged, refuse_unfilled, require_size
+from .binary import refuse_unfilled, require_size
+from .values import GridFile, cleaned, damaged
 
 _HEADER = re.compile(rb"P5\s((?:\s*#[^\n]*\n)*)\s*(\d{1,9})\s+(\d{1,9})\s+65535\s")
 _LONGEST_HEADER = 8192

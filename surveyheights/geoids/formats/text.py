@@ -14,7 +14,8 @@ from ...errors import RefusedError
 from ..grid import GeoidGrid
 from ..lattice import Lattice
 from ..tiles import Nodes
-from .values import MOST_NODES, cleaned, damaged, trailing_bytes
+from .binary import trailing_bytes
+from .values import MOST_NODES, cleaned, damaged
 
 _BLOCK_BYTES = 1 << 20
 _LONGEST_LINE = 8 << 20

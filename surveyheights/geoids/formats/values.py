@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from ...arrays import FloatArray, as_floats
 from ...errors import RefusedError
 from ...points.options import METRES_PER_UNIT
-from ..grid import GeoidGrid, Grid, Layer, deflections_of_slopes, node_slopes
+from ..grid import GeoidGrid, Grid, Layer
+from ..slopes import deflections_of_slopes, node_slopes
 from ..tiles import Nodes
 
 MOST_NODES = 100_000_000
@@ -19,7 +19,6 @@ NO_DATA = -999.0
 LARGEST_SEPARATION = 250.0
 """The geoid is within 107 m of GRS80; an old national ellipsoid may stand further off."""
 _SMALLEST_MARK = 998.99
-_UNFILLED_BYTES = 128
 _STEEPEST = 900.0
 """Seconds of arc: far beyond any real deflection, but not yet a mark for no data."""
 _METRES_IN = {
@@ -73,38 +72,6 @@ def damaged(detail: str = "", *, source: str | None = None) -> RefusedError:
     return RefusedError(
         f"the file cannot be read as a geoid grid: {cause}. Get a fresh copy.", source=source
     )
-
-
-def require_size(path: Path, expected: int) -> None:
-    """GDAL opens a truncated file, and may read zeros where its end should be."""
-    size = path.stat().st_size
-    if size != expected:
-        state = "is cut short" if size < expected else "is longer than its header says"
-        raise damaged(f"it {state}, with {size:,} bytes where {expected:,} are expected")
-
-
-def trailing_bytes(path: Path, count: int) -> bytes:
-    with path.open("rb") as stream:
-        stream.seek(max(path.stat().st_size - count, 0))
-        return stream.read()
-
-
-def refuse_unfilled(path: Path, header: int) -> None:
-    """A copy that was broken off can have its full size, with zeros that would pass for N."""
-    if path.stat().st_size < header + 2 * _UNFILLED_BYTES:
-        return
-    start = leading_bytes(path, header + _UNFILLED_BYTES)[header:]
-    if any(start) and not any(trailing_bytes(path, _UNFILLED_BYTES)):
-        raise damaged("it ends in nothing but zeros, as an unfinished copy does")
-
-
-def leading_bytes(path: Path, count: int) -> bytes:
-    """A binary file's header."""
-    with path.open("rb") as stream:
-        header = stream.read(count)
-    if len(header) < count:
-        raise damaged("it is cut short within its header")
-    return header
 
 
 def metres_in(unit: str | None) -> float:

@@ -15,11 +15,12 @@ from ...progress import Progress, no_progress, part_of
 from ..engine import Analysis, analyse
 from ..factor import Sparse
 from ..statistics import NetworkStatistics
-from .cautions import cautions, geoid_datum_warnings, refuse_geoid_gaps
+from .cautions import cautions
 from .datum import has_levelled_datum, refuse_without_datum, shows_geoid_offset
 from .equation_system import form_equations, form_weights, scaled_covariances
 from .equations import QUANTITIES, SEPARATION
 from .geoid_error import ErrorSurface, GeoidError
+from .geoid_needs import geoid_datum_warnings, refuse_geoid_gaps
 from .iteration import Converged, Problem, given_sites, iterate, undetermined
 from .layout import Layout
 from .options import USUAL, Options

@@ -5,15 +5,14 @@ Refusals here carry no file or line: `located` adds them.
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Final
 
 import numpy as np
 
 from ...degrees import ARC_SECOND
-from ...errors import RefusedError
+from ...errors import RefusedError, located
 from ...files import SourceFile
 from ...phrases import counted, listed
 from ...points.geocentric import from_geocentric
@@ -51,15 +50,6 @@ class MeasurementList:
     measurements: Sequence[Measurement]
     source: SourceFile
     notes: Sequence[str] = ()
-
-
-@contextmanager
-def located(source: str, line: int | None = None) -> Iterator[None]:
-    """Give a refusal the file, and the line if it has none."""
-    try:
-        yield
-    except RefusedError as refusal:
-        raise RefusedError(refusal.cause, source=source, line=refusal.line or line) from refusal
 
 
 def checked_station(station: Station) -> Station:
@@ -119,7 +109,7 @@ def checked_measurement(measurement: Measurement) -> Measurement:
     return measurement
 
 
-def single(
+def single_measurement(
     kind: Kind,
     stations: Sequence[str],
     value: float,

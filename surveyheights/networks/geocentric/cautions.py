@@ -1,4 +1,4 @@
-"""What a 3D adjustment needs of its geoid, and what its user should be told."""
+"""What the user of a 3D adjustment should be told."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -7,58 +7,19 @@ from typing import Final
 import numpy as np
 
 from ...arrays import FloatArray
-from ...errors import RefusedError
-from ...geoids.datum_rules import check_datum
-from ...geoids.model import Geoid
 from ...phrases import capitalised, counted, listed
-from ...points.datums import DatumMismatchError
 from .datum import has_ellipsoidal_datum
 from .frames import system_of_frame
-from .layout import ON_THE_GEOID, Layout
+from .geoid_needs import geoid_datum_warnings
+from .layout import Layout
 from .options import Options
 from .records import BASELINE, ELEVATIONS, TO_THE_PLUMB_LINE
-from .separations import NetworkGeoid, geoid_at, geoid_label
+from .separations import NetworkGeoid, geoid_label
 from .sites import Sites
 
 _WEAK_SD: Final = 1.0
 _REFRACTED_BEYOND: Final = 500.0
 """Metres. At this length the usual refraction is worth 2.5 mm of height."""
-
-
-def refuse_geoid_gaps(layout: Layout, geoid: NetworkGeoid | None, sites: Sites) -> None:
-    """A missing N is never taken as zero: that would put heights wrong by the whole of it."""
-    separation, xi, eta = geoid_at(geoid, layout.names, sites.latitude, sites.longitude)
-    needs = layout.touched_by(ON_THE_GEOID) | (layout.holds_levelled_height & layout.measured)
-    lacks = needs & np.isnan(separation)
-    if geoid is None:
-        if lacks.any():
-            raise RefusedError(
-                f"a geoid is needed (--geoid), because the levelled heights or sea-level arcs at "
-                f"{layout.named(lacks)} must be tied to the ellipsoid. In DynAdjust's files the "
-                "height of an LLH or UTM station is levelled, and that of LLh is ellipsoidal."
-            )
-        return
-    lacks |= layout.touched_by(TO_THE_PLUMB_LINE, first_only=True) & np.isnan(xi + eta)
-    if lacks.any():
-        raise RefusedError(
-            f"{geoid_label(geoid)} has no value for {layout.named(lacks)}, where the measurements "
-            "need one. Choose a geoid that covers the network."
-        )
-
-
-def geoid_datum_warnings(layout: Layout, geoid: NetworkGeoid | None) -> list[str]:
-    """Refuses a geoid that was made for another datum. A .geo file does not name its own."""
-    if not isinstance(geoid, Geoid):
-        return []
-    datum = layout.network.system.datum
-    try:
-        return check_datum(geoid.info, datum, fitted=False)
-    except DatumMismatchError as mismatch:
-        # Its advice is to convert the coordinates, which is not offered for a network.
-        raise RefusedError(
-            f"{geoid.info.label} is for {mismatch.wanted} ellipsoidal heights, and the stations "
-            f"are in {datum}: every height would be about 0.1 m wrong. Use a geoid for {datum}."
-        ) from mismatch
 
 
 def cautions(

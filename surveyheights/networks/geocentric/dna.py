@@ -8,13 +8,13 @@ from typing import Final
 
 import numpy as np
 
-from ...errors import RefusedError
+from ...errors import RefusedError, located
 from ...files import SourceFile
 from ...points.angles import parse_angle
 from ...points.systems import CoordinateSystem
 from ..weights import symmetric
 from . import dynadjust
-from .building import MeasurementList, StationList, located, single
+from .building import MeasurementList, StationList, single_measurement
 from .dynadjust import ClusterHead, Member, number
 from .records import ANGLES, WITH_SET_UP, Kind, Measurement
 
@@ -134,7 +134,7 @@ def _single(kind: Kind, line: _Line, ignored: bool) -> Measurement:
         set_up = number(instrument, "instrument height", 0.0), number(target, "target height", 0.0)
     names = line.words(_NAMES)[: kind.station_count]
     sigma = number(sd, "standard deviation")
-    return single(kind, names, value, sigma, set_up, ignored=ignored, line=line.number)
+    return single_measurement(kind, names, value, sigma, set_up, ignored=ignored, line=line.number)
 
 
 def _cluster(

@@ -8,12 +8,12 @@ from xml.parsers import expat
 import numpy as np
 
 from ...arrays import FloatArray
-from ...errors import RefusedError
+from ...errors import RefusedError, located
 from ...files import SourceFile
 from ...points.systems import CoordinateSystem
 from ..weights import symmetric
 from . import dynadjust
-from .building import MeasurementList, StationList, located, single
+from .building import MeasurementList, StationList, single_measurement
 from .dynadjust import ClusterHead, Member, number
 from .records import ANGLES, WITH_SET_UP, Kind, Measurement, Station
 
@@ -136,7 +136,9 @@ def _single(kind: Kind, element: _Element, ignored: bool) -> Measurement:
         for tag in ("InstHeight", "TargHeight")
     )
     names = [element.word(tag) for tag in _STATION_TAGS[: kind.station_count]]
-    return single(kind, names, value, sd, (instrument, target), ignored=ignored, line=element.line)
+    return single_measurement(
+        kind, names, value, sd, (instrument, target), ignored=ignored, line=element.line
+    )
 
 
 def _cluster(code: str, element: _Element, ignored: bool, frame: str) -> Measurement:

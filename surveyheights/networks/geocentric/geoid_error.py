@@ -12,6 +12,7 @@ from ...arrays import FloatArray
 from ...confidence import SIGNIFICANCE
 from ...degrees import mean_longitude
 from ...ellipsoid import radii_of_curvature
+from ...surfaces.polynomial import Powers, complete_powers
 from ..statistics import NetworkStatistics
 
 ERROR_SURFACES: Final = {
@@ -101,8 +102,8 @@ class ErrorSurface:
         return np.array([value[:, 1:] - self.means, xi[:, 1:], eta[:, 1:]])
 
     @property
-    def _powers(self) -> list[tuple[int, int]]:
-        return [(total - j, j) for total in range(_DEGREES[self.key] + 1) for j in range(total + 1)]
+    def _powers(self) -> Powers:
+        return complete_powers(_DEGREES[self.key])
 
     def _kilometres(self, latitude: FloatArray, longitude: FloatArray) -> FloatArray:
         eastwards = (longitude - self.longitude + math.pi) % math.tau - math.pi

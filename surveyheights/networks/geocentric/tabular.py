@@ -6,7 +6,7 @@ from typing import Final
 
 import numpy as np
 
-from ...errors import RefusedError
+from ...errors import RefusedError, located
 from ...points import columns
 from ...points.angles import parse_angle
 from ...points.cells import parse_numbers, possible_hp
@@ -21,8 +21,7 @@ from .building import (
     StationList,
     checked_measurement,
     checked_station,
-    located,
-    single,
+    single_measurement,
 )
 from .dynadjust import SINGLE_TYPES, skipped_notes, unhandled
 from .frames import on_grs80
@@ -162,7 +161,7 @@ class _Rows:
             raise RefusedError("a scale factor must be above zero.")
         sd *= math.sqrt(scale)
         stations, set_up = self._stations(row, kind), self._set_up(row, kind)
-        return single(kind, stations, value, sd, set_up, ignored=ignored, line=line)
+        return single_measurement(kind, stations, value, sd, set_up, ignored=ignored, line=line)
 
     def vector(self, row: int, line: int, ignored: bool) -> Measurement:
         kinds = _VECTOR_TYPES[self.codes[row]]

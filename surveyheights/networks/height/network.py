@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import FloatArray, IntArray
 from ...errors import RefusedError
 from ...files import SourceFile
+from ...phrases import capitalised
 from ...points.systems import LOCAL_GRID, CoordinateSystem
 
 
@@ -167,7 +168,7 @@ class HeightNetwork:
         """A refusal that names the file and line from which a station or observation came."""
         source = self.stations_source if isinstance(at, Station) else self.observations_source
         if source is None or at.line is None:
-            return RefusedError(cause[:1].upper() + cause[1:])
+            return RefusedError(capitalised(cause))
         return RefusedError(cause, source=source.name, line=at.line)
 
     def _columns(self, *fields: str) -> FloatArray:

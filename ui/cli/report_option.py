@@ -1,0 +1,20 @@
+"""The --report flag of the commands that work without a job."""
+
+import argparse
+from collections.abc import Iterable
+from pathlib import Path
+
+from surveyheights.files import refuse_overwriting
+from surveyheights.reports.document import Report
+
+
+def add_report_option(parser: argparse.ArgumentParser, what: str = "the report") -> None:
+    parser.add_argument("--report", type=Path, metavar="FILE.pdf", help=f"also write {what}")
+
+
+def write_report(report: Report, path: Path, inputs: Iterable[str | Path | None]) -> None:
+    """Qt is loaded only here, so that a run without a report does not wait for it."""
+    from ..printing.pdf import save_pdf
+
+    refuse_overwriting(path, inputs)
+    save_pdf(report, path)
