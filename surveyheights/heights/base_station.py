@@ -8,8 +8,12 @@ from ..arrays import as_floats
 from ..errors import RefusedError
 from ..points.marks import Control, Mark
 from ..points.new_points import Points
+from ..surfaces.projection import LocalPlane
 from .height_datum import default_height_datum
 from .model import HeightModel
+
+# An autonomous position is well within this.
+_SAME_STATION_METRES = 20.0
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,8 @@ class BaseStation:
                 f"The base station {mark.name} has no separation: {estimate.gaps[0]}."
             )
         observed = mark.ellipsoidal_height - mark.levelled_height
-        return observed - float(estimate.separation[0]), float(estimate.variance[0])
+        variance = float(estimate.variance[0]) + (mark.sd or 0.0) ** 2
+        return observed - float(estimate.separation[0]), variance
 
 
 def find_base_station(
@@ -51,6 +56,7 @@ def find_base_station(
         raise RefusedError(
             f"{len(marks)} marks are named {name}, so it cannot be the base station."
         )
+    is_the_mark = levelled_height is None
     if levelled_height is None:
         if not marks:
             raise RefusedError(
@@ -59,9 +65,14 @@ def find_base_station(
             )
         levelled_height = marks[0].levelled_height
     mark = _among_points(name, model, points, levelled_height) if points else None
+    if mark and is_the_mark:
+        _refuse_namesake(mark, marks[0], model)
     if mark is None:
         if not marks:
-            raise RefusedError(f"The base station {name} is not among the marks or the points.")
+            raise RefusedError(
+                f"The base station {name} is not among the marks, or among points that have "
+                "ellipsoidal heights."
+            )
         known = marks[0]
         mark = Mark(
             name,
@@ -73,6 +84,17 @@ def find_base_station(
         )
     datum = height_datum or default_height_datum(model.system, as_floats(mark.x), as_floats(mark.y))
     return BaseStation(mark, datum)
+
+
+def _refuse_namesake(point: Mark, mark: Mark, model: HeightModel) -> None:
+    """Point 1 and mark 1 may be different places, and every height would then be metres out."""
+    x, y = np.array([[point.x, mark.x], [point.y, mark.y]])
+    apart = float(np.hypot(*np.ptp(LocalPlane.around(model.system, x, y).project(x, y), axis=1)))
+    if apart > _SAME_STATION_METRES:
+        raise RefusedError(
+            f"The point {point.name} is {apart:,.0f} m from the mark of that name, so they cannot "
+            "both be the base station. Rename the point, or check its position."
+        )
 
 
 def _among_points(
@@ -102,5 +124,6 @@ def _among_points(
         float(y[0]),
         float(points.height[row]),
         levelled_height,
+        sd=None if points.sd is None or np.isnan(points.sd[row]) else float(points.sd[row]),
         geoid_height=column,
     )

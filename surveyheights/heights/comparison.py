@@ -84,7 +84,11 @@ class Comparison:
         best = self.candidates[0]
         figure = f"predicts a mark left out to {chosen.loo_rms:.3f} m (RMS)"
         if best is chosen or best.loo_rms is None:
-            return f"{chosen.label} {figure}, the best of the models tried."
+            beaten = any(
+                c.loo_rms is not None and c.loo_rms < chosen.loo_rms for c in self.candidates
+            )
+            rivals = "that can predict every mark" if beaten else "tried"
+            return f"{chosen.label} {figure}, the best of the models {rivals}."
         return (
             f"{chosen.label} {figure}, and is the simplest model within 10% of the best "
             f"({best.label}, {best.loo_rms:.3f} m)."

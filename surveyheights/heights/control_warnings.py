@@ -14,6 +14,9 @@ _SAME_HEIGHT = 0.0005
 _NEAR_ZERO = 0.05
 _SAME_PLACE = 0.1
 _SAME_SEPARATION = 0.001
+# Rounding h, H and N to the millimetre leaves no more than this, and levelling never so little.
+_ROUNDING_ONLY = 0.0015
+_FEWEST_FOR_COINCIDENCE = 4
 # A geoid further from zero than this cannot be mistaken for no separation at all.
 _CLEAR_OF_ZERO = 0.75
 # Swapped columns must fit the geoid this many times better than the columns as they are.
@@ -30,18 +33,38 @@ def control_warnings(control: Control, geoid_heights: FloatArray | None) -> list
         _equal_heights(control, kept, geoid_heights),
         _swapped_heights(control, kept, geoid_heights),
         _repeated_names(control, kept),
-        _shared_places(control, kept),
+        *_shared_places(control, kept),
         _circular_heights(control, kept),
+        _computed_heights(control, kept, geoid_heights),
         _missing_weights(control),
     ]
     return [*control.notes, *filter(None, found)]
 
 
-def _equal_heights(control: Control, kept: BoolArray, geoid: FloatArray | None) -> str | None:
-    size = np.abs(control.separation)
-    equal = kept & (size < _SAME_HEIGHT)
+def why_no_test(control: Control, geoid_heights: FloatArray | None) -> str | None:
+    """A mistake after which the marks prove nothing however well they agree, as a clause."""
+    kept = ~control.has_role(MarkRole.EXCLUDED)
+    if not kept.any():
+        return None
+    if _all_equal(control, kept, geoid_heights):
+        return "the two heights are the same at every mark"
+    if _swapped_heights(control, kept, geoid_heights):
+        return "the two heights look swapped"
+    mostly_derived = 2 * _from_satellites(control)[kept].sum() > kept.sum()
+    if mostly_derived or _computed_heights(control, kept, geoid_heights):
+        return "the levelled heights seem to come from GPS and a geoid"
+    return None
+
+
+def _all_equal(control: Control, kept: BoolArray, geoid: FloatArray | None) -> bool:
     geoid_is_clear = geoid is not None and bool(np.all(np.abs(geoid[kept]) > _CLEAR_OF_ZERO))
-    if equal[kept].all() or (geoid_is_clear and np.all(size[kept] < _NEAR_ZERO)):
+    limit = _NEAR_ZERO if geoid_is_clear else _SAME_HEIGHT
+    return bool(np.all(np.abs(control.separation[kept]) < limit))
+
+
+def _equal_heights(control: Control, kept: BoolArray, geoid: FloatArray | None) -> str | None:
+    equal = kept & (np.abs(control.separation) < _SAME_HEIGHT)
+    if _all_equal(control, kept, geoid):
         return (
             "The ellipsoidal and levelled heights are the same, or nearly so, at every mark. "
             "Check that the ellipsoidal column does not already have a geoid applied."
@@ -81,31 +104,53 @@ def _repeated_names(control: Control, kept: BoolArray) -> str | None:
     )
 
 
-def _shared_places(control: Control, kept: BoolArray) -> str | None:
+def _shared_places(control: Control, kept: BoolArray) -> list[str]:
     from scipy.spatial import KDTree
 
     x, y = control.x[kept], control.y[kept]
     if len(x) < 2:
-        return None
+        return []
     places = np.column_stack(LocalPlane.around(control.system, x, y).project(x, y))
     names, separation = control.names_where(kept), control.separation[kept]
     distances, neighbours = map(np.asarray, KDTree(places).query(places, k=min(4, len(x))))
-    differ = np.abs(separation[neighbours] - separation[:, None]) > _SAME_SEPARATION
-    rows, ranks = np.nonzero((distances < _SAME_PLACE) & differ)
-    pairs = sorted(
-        {tuple(sorted(pair)) for pair in zip(rows, neighbours[rows, ranks], strict=True)}
-    )
-    if not pairs:
+    rows, ranks = np.nonzero(distances < _SAME_PLACE)
+    pairs = zip(rows.tolist(), neighbours[rows, ranks].tolist(), strict=True)
+    differing, twins = [], []
+    for a, b in sorted({(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]}):
+        if (gap := abs(separation[a] - separation[b])) > _SAME_SEPARATION:
+            differing.append(f"{names[a]} and {names[b]} by {gap:.3f} m")
+        elif names[a] != names[b]:
+            twins.append(f"{names[a]} as {names[b]}")
+    sentences = []
+    if differing:
+        sentences.append(
+            f"Marks at the same place have separations that differ: {listed(differing, 4)}."
+        )
+    if twins:
+        sentences.append(
+            f"A mark seems to be entered again under another name: {listed(twins, 4)}. It then "
+            "checks itself, and makes the model look better than it is."
+        )
+    return sentences
+
+
+def _computed_heights(control: Control, kept: BoolArray, geoid: FloatArray | None) -> str | None:
+    if geoid is None or kept.sum() < _FEWEST_FOR_COINCIDENCE:
         return None
-    described = [
-        f"{names[a]} and {names[b]} by {abs(separation[a] - separation[b]):.3f} m" for a, b in pairs
-    ]
-    return f"Marks at the same place have separations that differ: {listed(described, 4)}."
+    if not np.all(np.abs(control.separation - geoid)[kept] < _ROUNDING_ONLY):
+        return None
+    return (
+        "h − H is the geoid height to the millimetre at every mark, so the levelled heights seem "
+        "to be computed from that geoid. If so they test nothing: use heights from levelling."
+    )
+
+
+def _from_satellites(control: Control) -> BoolArray:
+    return np.array([bool(_SATELLITE_SOURCE.search(m.height_source)) for m in control.marks])
 
 
 def _circular_heights(control: Control, kept: BoolArray) -> str | None:
-    derived = np.array([bool(_SATELLITE_SOURCE.search(m.height_source)) for m in control.marks])
-    if not (names := control.names_where(kept & derived)):
+    if not (names := control.names_where(kept & _from_satellites(control))):
         return None
     return (
         f"The levelled height of {listed(names)} came from GPS and a geoid. Using it is circular: "

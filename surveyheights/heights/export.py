@@ -123,6 +123,7 @@ def some_heights(heights: Heights, start: int, stop: int) -> Heights:
         height=heights.height[rows],
         uncertainty=heights.uncertainty[rows],
         flags=heights.flags[rows],
+        geoid_height=None if heights.geoid_height is None else heights.geoid_height[rows],
     )
 
 

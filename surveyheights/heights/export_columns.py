@@ -12,7 +12,7 @@ from ..points.columns import CODE, EASTING, LATITUDE, LONGITUDE, NAME, NORTHING
 from ..points.headings import FLAG_HEADING, SEPARATION_HEADING, UNCERTAINTY_HEADING
 from ..points.new_points import Points
 from ..points.systems import CoordinateSystem
-from ..points.zones import zone_around
+from ..points.zones import middle_of, zone_around
 from .transform import Heights
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ class ExportOptions:
             ):
                 grid = job_system
             elif placed.any():
-                middle = float(np.median(points.x[placed])), float(np.median(points.y[placed]))
+                middle = middle_of(points.system, points.x[placed], points.y[placed])
                 grid = zone_around(points.system, *middle)
         return replace(self, grid=grid)
 

@@ -4,10 +4,12 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..phrases import counted, listed
+from ..points.headings import height_datum_named
 from ..points.marks import MarkRole
 from ..surfaces.outline import CORRIDOR, elongation
+from ..surfaces.polynomial import PolynomialSurface
 from .comparison import Comparison
-from .control_warnings import control_warnings
+from .control_warnings import control_warnings, why_no_test
 from .fitting import Fit
 from .geoid_choice import open_geoid
 from .model import NO_SURFACE, NORMAL_95
@@ -17,23 +19,48 @@ _GLOBAL_OFFSET_LIMIT = 3.0
 _AHD_OFFSET_LIMIT = 0.3
 _GDA_OFFSET_RANGE = (0.07, 0.12)
 _MUCH_WORSE = 1.5
+# An honest 95% uncertainty is at least this many times the RMS at marks left out.
+_LEAST_HONEST = 1.5
+# With fewer, a corner mark left out decides the figure, and sound control would be doubted.
+_LEAST_DOF_TO_JUDGE = 5
+# Marks nearer each other than this part of the control's extent, or these metres, are one site.
+_ONE_SITE_SHARE, _ONE_SITE_METRES = 0.01, 0.1
 
 
-def warnings_about(fit: Fit, comparison: Comparison | None = None) -> list[str]:
-    """Sentences on the marks and then on the model, the gravest first."""
+def warnings_about(
+    fit: Fit, comparison: Comparison | None = None, *, base: str | None = None
+) -> list[str]:
+    """Sentences on the marks and then on the model, the gravest first.
+
+    `base` names a station that is held, which takes a geoid's bias out of the heights.
+    """
+    unbiased = base is not None and fit.model.correction is None
     found = [
         *control_warnings(fit.control, _expected_separations(fit)),
-        _unfitted_geoid(fit),
+        _other_datum_in_heading(fit),
+        _doubtful_base(fit, base) if base is not None else None,
+        None if unbiased else _unfitted_geoid(fit),
         _suspects(fit),
         _unchecked(fit),
+        _few_sites(fit),
         _nearly_a_line(fit),
+        _uncertainty_too_small(fit),
         _failed_checks(fit),
         _unreached_checks(fit),
         _offset_from_geoid(fit),
-        _geoid_worse_than_stated(fit),
-        _better_model(fit, comparison) if comparison else None,
+        None if unbiased else _geoid_worse_than_stated(fit),
+        _better_model(fit, comparison) if comparison and not unbiased else None,
     ]
     return [*filter(None, found), *fit.model.notes]
+
+
+def why_no_pass(fit: Fit) -> str | None:
+    """Why good figures prove nothing here, as a clause; None if they can be believed."""
+    if fit.unchecked.any():
+        return f"nothing checks {listed(fit.control.names_where(fit.unchecked))}"
+    if _few_sites(fit):
+        return "the marks are at too few places to check the surface"
+    return why_no_test(fit.control, _expected_separations(fit))
 
 
 def _expected_separations(fit: Fit) -> FloatArray | None:
@@ -43,6 +70,29 @@ def _expected_separations(fit: Fit) -> FloatArray | None:
         return fit.geoid_heights
     longitude, latitude = control.system.to_geographic(control.x, control.y)
     return open_geoid("egm96").separation(latitude, longitude)
+
+
+def _other_datum_in_heading(fit: Fit) -> str | None:
+    stated, used = fit.control.stated_datum, fit.control_datum
+    if stated is None or height_datum_named(used) in (None, stated):
+        return None
+    return (
+        f"The marks' levelled heights are headed {stated}, but the job calls them {used} heights. "
+        "Naming a datum converts nothing."
+    )
+
+
+def _doubtful_base(fit: Fit, base: str) -> str | None:
+    if base not in fit.control.names:
+        return None
+    row = fit.control.names.index(base)
+    is_excluded = fit.control.marks[row].role == MarkRole.EXCLUDED
+    if not (is_excluded or fit.suspect[row]):
+        return None
+    return (
+        f"The base station {base} is {'an excluded' if is_excluded else 'a suspect'} mark. Any "
+        "error in it goes whole into every height."
+    )
 
 
 def _unfitted_geoid(fit: Fit) -> str | None:
@@ -79,10 +129,55 @@ def _unchecked(fit: Fit) -> str | None:
         )
     if not fit.unchecked.any():
         return None
+    predicted = fit.unchecked & np.isfinite(fit.loo_residuals)
+    if not _is_polynomial(fit) and 2 * predicted.sum() > len(fit.statistics.residuals):
+        return (
+            f"Unchecked: {counted(int(fit.unchecked.sum()), 'mark')}. This surface runs through "
+            "them, right or wrong, so their residuals prove nothing. An error shows only in a "
+            "mark's figure when left out."
+        )
     return (
         f"Unchecked: {listed(fit.control.names_where(fit.unchecked))}. The model follows such a "
         "mark so closely that an error in it would not show. Add a mark nearby, or choose a "
         "simpler model."
+    )
+
+
+def _is_polynomial(fit: Fit) -> bool:
+    correction = fit.model.correction
+    return correction is not None and isinstance(correction.surface, PolynomialSurface)
+
+
+def _few_sites(fit: Fit) -> str | None:
+    """Three pairs of marks fit a plane well, whatever the geoid does between the pairs."""
+    correction = fit.model.correction
+    if correction is None or not _is_polynomial(fit) or not fit.statistics.dof:
+        return None
+    marks = correction.marks
+    terms = len(marks) - round(fit.statistics.dof)
+    reach = max(_ONE_SITE_SHARE * float(np.hypot(*np.ptp(marks, axis=0))), _ONE_SITE_METRES)
+    distances = np.full(len(marks), np.inf)
+    for sites in range(1, terms + 1):
+        distances = np.minimum(distances, np.hypot(*(marks - marks[distances.argmax()]).T))
+        if distances.max() <= reach:
+            return (
+                f"The marks are at only {counted(sites, 'place')}, and this surface can fit any "
+                "values there. They check their neighbours, but nothing checks the surface "
+                "elsewhere, so the uncertainty may be far too small."
+            )
+    return None
+
+
+def _uncertainty_too_small(fit: Fit) -> str | None:
+    """Collocation is spared: its uncertainty already grows with the gap that a mark leaves."""
+    stated, left_out = fit.expected_uncertainty, fit.weighted_loo_rms
+    if fit.model.surface_key in (NO_SURFACE, "collocation") or stated is None or left_out is None:
+        return None
+    if stated >= _LEAST_HONEST * left_out or fit.statistics.dof < _LEAST_DOF_TO_JUDGE:
+        return None
+    return (
+        f"The uncertainty of about ±{stated:.3f} m is too small near the edge of the control or "
+        f"in its gaps: a mark left out is predicted only to {left_out:.3f} m (RMS)."
     )
 
 

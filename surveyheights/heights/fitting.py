@@ -18,6 +18,8 @@ from .geoid_choice import ColumnGeoid, geoid_for_system, geoid_positions
 from .height_datum import datum_of_control
 from .model import NO_SURFACE, Correction, HeightModel
 
+_PLACES_BETWEEN = 400
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
@@ -77,17 +79,44 @@ class Fit:
         estimate = self.model.estimate(self.control.x, self.control.y, self.geoid_heights)
         return self.model.coverage_factor * np.sqrt(estimate.variance)
 
-    @property
+    @cached_property
     def expected_uncertainty(self) -> float | None:
-        """The median 95% uncertainty over the control; None if nothing says."""
-        within = self.uncertainties[self.control.has_role(MarkRole.CONTROL)]
-        within = within[np.isfinite(within)]
-        return float(np.median(within)) if within.size else None
+        """The median 95% uncertainty at the marks or between them, whichever is worse.
+
+        Collocation is at its best on a mark, which is where no new point lies.
+        """
+        samples = [self.uncertainties[self.control.has_role(MarkRole.CONTROL)]]
+        if correction := self.model.correction:
+            variance = correction.surface.variance(*_spread_over(correction.surface.outline()))
+            samples.append(self.model.coverage_factor * np.sqrt(variance))
+        known = [each[np.isfinite(each)] for each in samples]
+        return max((float(np.median(each)) for each in known if each.size), default=None)
+
+    @cached_property
+    def weighted_loo_rms(self) -> float | None:
+        """The leave-one-out RMS, with no mark counting against it for being a stated poor one."""
+        sd = self.control.column("sd")[self.control.has_role(MarkRole.CONTROL)]
+        scale = np.fmin(np.nanmedian(sd) / sd, 1) if np.isfinite(sd).any() else 1.0
+        return root_mean_square(self.statistics.loo_residuals * scale)
 
     def _for_every_mark(self, values: FloatArray | BoolArray) -> FloatArray:
         spread = np.full(len(self.control.marks), np.nan)
         spread[self.control.has_role(MarkRole.CONTROL)] = values
         return spread
+
+
+def _spread_over(corners: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Places scattered evenly over a convex outline, the same ones every time."""
+    random = np.random.default_rng(0)
+    if len(corners) < 3:
+        places = corners[0] + random.random((_PLACES_BETWEEN, 1)) * (corners[-1] - corners[0])
+        return places[:, 0], places[:, 1]
+    spokes = corners[1:] - corners[0]
+    areas = np.abs(spokes[:-1, 0] * spokes[1:, 1] - spokes[:-1, 1] * spokes[1:, 0])
+    triangle = random.choice(len(areas), _PLACES_BETWEEN, p=areas / areas.sum())
+    shares = random.dirichlet(np.ones(3), _PLACES_BETWEEN)
+    places = corners[0] + shares[:, :1] * spokes[triangle] + shares[:, 1:2] * spokes[triangle + 1]
+    return places[:, 0], places[:, 1]
 
 
 class Fitter:
@@ -157,6 +186,9 @@ class Fitter:
         model = HeightModel.of_geoid(
             self._given_geoid, self._control.system, convert_datum=self._convert_datum
         )
+        if (kept := ~self._control.has_role(MarkRole.EXCLUDED)).any():
+            places = np.column_stack([self._control.x[kept], self._control.y[kept]])
+            model = replace(model, tested_at=places)
         residuals = -self._remainder[self._used]
         count = len(residuals)
         statistics = FitStatistics(
@@ -213,9 +245,14 @@ class Fitter:
         missing = np.isnan(heights) & ~control.has_role(MarkRole.EXCLUDED)
         if missing.any():
             reason = geoid.gap_reasons(latitude[missing], longitude[missing])[0]
+            mend = (
+                "Give them one in a column headed geoid_height"
+                if isinstance(geoid, ColumnGeoid)
+                else "Check the positions and the coordinate system"
+            )
             raise self._refusal(
                 f"there is no geoid height at {listed(control.names_where(missing))}: {reason}. "
-                "Check the positions and the coordinate system, or exclude those marks"
+                f"{mend}, or exclude those marks"
             )
         return heights
 

@@ -17,7 +17,12 @@ _TASMANIA_WEST, _TASMANIA_EAST, _TASMANIA_SOUTH = 143.5, 149.0, -44.0
 
 
 def datum_of_control(control: Control) -> str:
+    """By where the marks are, unless their heading says that they are on something else."""
+    if control.stated_datum not in (None, "AHD"):
+        return str(control.stated_datum)
     used = control.has_role(MarkRole.CONTROL)
+    if not used.any():
+        used = ~used
     return default_height_datum(control.system, control.x[used], control.y[used])
 
 

@@ -8,6 +8,7 @@ from ..arrays import BoolArray, FloatArray, TextArray
 from ..geoids.model import Geoid
 from ..phrases import capitalised
 from ..points.systems import CoordinateSystem
+from ..surfaces.checks import ROUNDING_NOISE
 from ..surfaces.fitted import FittedSurface
 from ..surfaces.projection import LocalPlane
 from ..surfaces.registry import SURFACES
@@ -40,6 +41,8 @@ class Estimate:
     extrapolated: BoolArray
     gaps: TextArray
     """Why there is no separation; "" where there is one."""
+    geoid_height: FloatArray | None
+    """The geoid's part of the separation."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,8 @@ class HeightModel:
     """What its heights may be called: the control's datum once fitted, else the geoid's own."""
     notes: tuple[str, ...] = ()
     """What must be said of the geoid's datum."""
+    tested_at: FloatArray | None = None
+    """For a geoid alone, the job's marks as rows of x and y."""
 
     @classmethod
     def of_geoid(
@@ -107,7 +112,8 @@ class HeightModel:
             surface = self.correction.surface
             easting, northing = self.correction.plane.project(x, y)
             separation = surface.value(easting, northing)
-            variance = surface.variance(easting, northing)
+            # Marks that happen to agree exactly are still no better than their last digit.
+            variance = np.maximum(surface.variance(easting, northing), ROUNDING_NOISE**2)
             extrapolated = surface.extrapolated(easting, northing)
             gaps[np.isnan(separation)] = "outside the control"
         if self.geoid:
@@ -121,7 +127,9 @@ class HeightModel:
             if (missing := np.isnan(geoid_height)).any():
                 gaps[missing] = self.geoid.gap_reasons(latitude[missing], longitude[missing])
         variance = np.where(np.isnan(separation), np.nan, variance)
-        return Estimate(separation, variance, extrapolated, gaps)
+        return Estimate(
+            separation, variance, extrapolated, gaps, geoid_height if self.geoid else None
+        )
 
 
 def model_label(geoid_label: str | None, surface_key: str) -> str:

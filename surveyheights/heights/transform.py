@@ -8,7 +8,10 @@ from ..arrays import BoolArray, FloatArray, TextArray
 from ..errors import RefusedError
 from ..phrases import counted
 from ..points import datums
+from ..points.columns import LEVELLED_HEIGHT
+from ..points.headings import height_datum_named
 from ..points.new_points import Points
+from ..surfaces.projection import LocalPlane
 from .base_station import BaseStation
 from .geoid_choice import CONVERSION_IN_SEPARATION
 from .model import HeightModel
@@ -16,6 +19,8 @@ from .model import HeightModel
 EXTRAPOLATED = "extrapolated"
 # A point is far if its nearest mark is further than the control is wide, and than this.
 _NEVER_FAR_METRES = 1000.0
+# A geoid alone holds far from the marks, but a wrong zone is further still.
+_NEVER_FAR_ON_GEOID_METRES = 100_000.0
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,8 @@ class Tally:
     """The first point without a height, and why."""
     far: tuple[float, str] = (0.0, "")
     """Metres from the nearest mark and name of the most distant point, if it is far."""
+    widest: float = 0.0
+    """The largest 95% uncertainty."""
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
@@ -37,6 +44,7 @@ class Tally:
             self.extrapolated + other.extrapolated,
             self.first_blank or other.first_blank,
             max(self.far, other.far),
+            max(self.widest, other.widest),
         )
 
     @property
@@ -74,6 +82,10 @@ class Heights:
     notes: tuple[str, ...]
     """What was done that the user must know of; the same for every chunk of a file."""
     tally: Tally
+    base_shift: float | None = None
+    """What holding a base station added to every separation."""
+    geoid_height: FloatArray | None = None
+    """The geoid's part of the separation."""
 
     @property
     def heading(self) -> str:
@@ -112,6 +124,9 @@ def transform(
     x, y, rise, notes = _in_model_system(model, points, convert_datum)
     estimate = model.estimate(x, y, points.geoid_height)
     separation, variance = estimate.separation - rise, estimate.variance
+    datum, shift = base.height_datum if base else model.height_datum, None
+    if points.is_levelled:
+        notes += _about_given_heights(points, datum, tied=bool(base or model.correction))
     if base:
         shift, base_variance = base.shift(model)
         # The two errors are taken as independent, which overstates the result near the base.
@@ -134,24 +149,46 @@ def transform(
     flags[np.isnan(points.height)] = "no height given"
     flags[np.isnan(x) | np.isnan(y)] = "no valid position"
     flags[unread] = points.problems[unread]
+    uncertainty = np.where(blank, np.nan, model.coverage_factor * np.sqrt(variance))
     first = int(blank.argmax()) if blank.any() else None
     tally = Tally(
         len(points),
         int(blank.sum()),
         int(extrapolated.sum()),
         "" if first is None else f"{points.name(first)}: {flags[first]}",
-        _farthest(model, points, x, y, estimate.extrapolated & ~unread),
+        _farthest(model, points, x, y, estimate.extrapolated, unread),
+        float(np.fmax.reduce(uncertainty, initial=0.0)),
     )
     return Heights(
         points,
         np.where(blank, np.nan, separation),
         np.where(blank, np.nan, height),
-        np.where(blank, np.nan, model.coverage_factor * np.sqrt(variance)),
+        uncertainty,
         flags,
-        base.height_datum if base else model.height_datum,
+        datum,
         tuple(notes),
         tally,
+        shift,
+        estimate.geoid_height,
     )
+
+
+def _about_given_heights(points: Points, datum: str, *, tied: bool) -> list[str]:
+    """The heading "Ellipsoidal height" cannot show that the heights given were on another datum."""
+    heading = points.heading_of(LEVELLED_HEIGHT.key)
+    given, wanted = height_datum_named(heading), height_datum_named(datum)
+    if given and given != wanted and (wanted or not tied):
+        return [
+            f'The heights are headed "{heading}", but this model is for {datum} heights. If they '
+            f"are {given} heights, every ellipsoidal height is wrong by the difference between "
+            "the two datums."
+        ]
+    if given or tied or wanted in (None, "AHD"):
+        return []
+    return [
+        f"The heights given are taken to be {datum} heights. For heights on a levelling datum "
+        "such as the AHD, fit the geoid to benchmarks first."
+    ]
 
 
 def _in_model_system(
@@ -182,18 +219,31 @@ def _in_model_system(
 
 
 def _farthest(
-    model: HeightModel, points: Points, x: FloatArray, y: FloatArray, outside: BoolArray
+    model: HeightModel,
+    points: Points,
+    x: FloatArray,
+    y: FloatArray,
+    extrapolated: BoolArray,
+    unread: BoolArray,
 ) -> tuple[float, str]:
-    rows = np.flatnonzero(outside & np.isfinite(x) & np.isfinite(y))
-    if model.correction is None or not rows.size:
+    if model.correction:
+        plane, marks, never_far = model.correction.plane, model.correction.marks, _NEVER_FAR_METRES
+        wanted = extrapolated & ~unread
+    elif model.tested_at is not None:
+        plane = LocalPlane.around(model.system, *model.tested_at.T)
+        marks = np.column_stack(plane.project(*model.tested_at.T))
+        never_far, wanted = _NEVER_FAR_ON_GEOID_METRES, ~unread
+    else:
         return 0.0, ""
-    marks = model.correction.marks
-    easting, northing = model.correction.plane.project(x[rows], y[rows])
+    rows = np.flatnonzero(wanted & np.isfinite(x) & np.isfinite(y))
+    if not rows.size:
+        return 0.0, ""
+    easting, northing = plane.project(x[rows], y[rows])
     middle_easting, middle_northing = marks.mean(axis=0)
     reach = (easting - middle_easting) ** 2 + (northing - middle_northing) ** 2
     worst = int(np.nan_to_num(reach).argmax())
     distance = float(np.hypot(*(marks - (easting[worst], northing[worst])).T).min())
-    if not distance > max(float(np.hypot(*np.ptp(marks, axis=0))), _NEVER_FAR_METRES):
+    if not distance > max(float(np.hypot(*np.ptp(marks, axis=0))), never_far):
         return 0.0, ""
     return distance, points.name(int(rows[worst]))
 

@@ -1,14 +1,21 @@
 """A fit's quality in plain words, held against the job's tolerance."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from ..arrays import FloatArray, root_mean_square
+from ..confidence import student_factor
 from ..phrases import counted, listed
 from ..points.marks import MarkRole
+from .fit_warnings import why_no_pass
 from .fitting import Fit
 from .model import NORMAL_95
+
+# One mark may agree by luck.
+_FEWEST_TESTS = 2
 
 
 @dataclass(frozen=True)
@@ -22,13 +29,17 @@ class Verdict:
     """A sentence, or "" if the job has no tolerance."""
 
 
-def judge(fit: Fit, tolerance: float | None = None) -> Verdict:
-    """A pass needs the expected uncertainty and every check mark to be within the tolerance."""
-    expected, accuracy = _accuracy(fit)
+def judge(fit: Fit, tolerance: float | None = None, *, base: str | None = None) -> Verdict:
+    """A pass needs the expected uncertainty and every check mark to be within the tolerance.
+
+    `base` names a station that is held, so that its own error is in every height.
+    """
+    residuals = fit.residuals if base is None else _relative_to(fit, base)
+    expected, accuracy = _accuracy(fit) if base is None else _accuracy_held(fit, base, residuals)
     if tolerance is None:
         return Verdict(expected, None, accuracy, "")
     limit = f"the job's tolerance of ±{tolerance:.3f} m"
-    beyond = fit.control.has_role(MarkRole.CHECK) & (np.abs(fit.residuals) > tolerance)
+    beyond = fit.control.has_role(MarkRole.CHECK) & (np.abs(residuals) > tolerance)
     if expected is not None and expected > tolerance:
         return Verdict(expected, "fail", accuracy, f"Fail: that is outside {limit}.")
     if beyond.any():
@@ -37,9 +48,8 @@ def judge(fit: Fit, tolerance: float | None = None) -> Verdict:
         return Verdict(expected, "fail", accuracy, sentence)
     if expected is None:
         return Verdict(None, "unknown", accuracy, f"It cannot be held against {limit}.")
-    if fit.unchecked.any():
-        names = listed(fit.control.names_where(fit.unchecked))
-        sentence = f"That is within {limit}, but it is no pass while nothing checks {names}."
+    if doubt := why_no_pass(fit):
+        sentence = f"That is within {limit}, but it is no pass while {doubt}."
         return Verdict(expected, "unknown", accuracy, sentence)
     suspects = fit.control.names_where(fit.suspect)
     caveat = f", although the warnings call {listed(suspects)} suspect" if suspects else ""
@@ -47,19 +57,18 @@ def judge(fit: Fit, tolerance: float | None = None) -> Verdict:
 
 
 def _accuracy(fit: Fit) -> tuple[float | None, str]:
-    expected, statistics = fit.expected_uncertainty, fit.statistics
+    """The worse of what the model promises and what the marks left out show."""
     if fit.model.correction is None:
         return _accuracy_of_geoid(fit)
+    expected, left_out = fit.expected_uncertainty, fit.statistics.loo_rms
     if expected is None:
         return None, "Nothing checks this model, so its accuracy is unknown."
-    sentence = (
-        f"Within the control, expect new heights to agree with levelling to ±{expected:.3f} m"
-    )
-    if statistics.loo_rms is None:
-        return expected, f"{sentence} (95%)."
+    expected = max(expected, NORMAL_95 * (fit.weighted_loo_rms or 0.0))
+    sentence = f"Within the control, {_expect(expected)}"
+    if left_out is None:
+        return expected, f"{sentence}."
     return expected, (
-        f"{sentence} (95%); a mark left out of the fit is predicted to "
-        f"{statistics.loo_rms:.3f} m (RMS)."
+        f"{sentence}; a mark left out of the fit is predicted to {left_out:.3f} m (RMS)."
     )
 
 
@@ -68,9 +77,38 @@ def _accuracy_of_geoid(fit: Fit) -> tuple[float | None, str]:
     stated, rms = fit.expected_uncertainty, fit.statistics.rms
     if rms is None:
         return None, "No control marks test this geoid."
-    marks = counted(len(fit.statistics.residuals), "control mark")
-    expected = max(NORMAL_95 * rms, stated or 0.0)
+    count = len(fit.statistics.residuals)
+    if count < _FEWEST_TESTS and stated is None:
+        return None, f"The geoid misses one mark by {rms:.3f} m, which says little of its accuracy."
+    factor = student_factor(count) if count >= _FEWEST_TESTS else NORMAL_95
+    expected = max(factor * rms, stated or 0.0)
     return expected, (
-        f"The geoid differs from {marks} by {rms:.3f} m (RMS), so expect new heights to agree "
-        f"with levelling to ±{expected:.3f} m (95%)."
+        f"The geoid differs from {counted(count, 'control mark')} by {rms:.3f} m (RMS), so "
+        f"{_expect(expected)}."
     )
+
+
+def _relative_to(fit: Fit, base: str) -> FloatArray:
+    """The other marks' residuals with the base held; NaN if the base is not a mark."""
+    is_base = np.array(fit.control.names, dtype=object) == base
+    held = fit.residuals[is_base][0] if is_base.any() else np.nan
+    return np.where(is_base, np.nan, fit.residuals - held)
+
+
+def _accuracy_held(fit: Fit, base: str, residuals: FloatArray) -> tuple[float | None, str]:
+    tests = residuals[fit.control.has_role(MarkRole.CONTROL) & np.isfinite(residuals)]
+    rms, free = root_mean_square(tests), _accuracy(fit)[0]
+    if rms is None or free is None or len(tests) < _FEWEST_TESTS:
+        return None, f"Too few marks test the heights with {base} held to give their accuracy."
+    expected = student_factor(len(tests)) * rms
+    if fit.model.correction:
+        # A fit shrinks the residuals, so they alone would flatter it.
+        expected = max(expected, math.sqrt(2) * free)
+    return expected, (
+        f"With {base} held, the other control marks are missed by {rms:.3f} m (RMS), so "
+        f"{_expect(expected)}."
+    )
+
+
+def _expect(uncertainty: float) -> str:
+    return f"expect new heights to agree with levelling to ±{uncertainty:.3f} m (95%)"

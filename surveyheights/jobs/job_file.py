@@ -69,6 +69,7 @@ def job_text(job: Job) -> str:
             "system": control.system.code,
             "source": asdict(control.source) if control.source else None,
             "notes": control.notes,
+            "stated_datum": control.stated_datum,
             "marks": [_mark_to_json(mark) for mark in control.marks],
         },
         "points": None if job.points is None else points_to_json(job.points),
@@ -151,8 +152,8 @@ def _control_from_json(stored: Stored) -> Control:
         for mark in marks:
             if abs(mark.y) > 90 or abs(mark.x) > 360:
                 raise RefusedError(f"the position of {mark.name} is not a latitude and longitude.")
-    source = stored.source("source")
-    return Control(marks, system, source, tuple(stored.each("notes", str)))
+    notes, stated = tuple(stored.each("notes", str)), stored.optional("stated_datum", str)
+    return Control(marks, system, stored.source("source"), notes, stated)
 
 
 def _mark_from_json(stored: Stored) -> Mark:

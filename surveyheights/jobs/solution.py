@@ -50,6 +50,13 @@ class Solution:
         return self.fit.control_datum
 
     @property
+    def input_paths(self) -> list[str]:
+        """The job's files and its geoid's, wherever they are kept. No output may replace one."""
+        geoid = self.model.geoid
+        sources = [geoid.info.source, geoid.info.uncertainty_source] if geoid else []
+        return [*self.job.input_paths, *(each.path for each in sources if each and each.path)]
+
+    @property
     def candidate(self) -> Candidate | None:
         """The model's own entry in the ranking."""
         job, ranking = self.job, self.ranking
@@ -60,18 +67,31 @@ class Solution:
 
     @cached_property
     def verdict(self) -> Verdict:
-        return judge(self.fit, self.job.tolerance)
+        return judge(self.fit, self.job.tolerance, base=self.job.base_station)
 
     @cached_property
     def warnings(self) -> list[str]:
         comparison = self.ranking.comparison if self.ranking else None
-        sentences = warnings_about(self.fit, comparison)
+        sentences = warnings_about(self.fit, comparison, base=self.job.base_station)
         if self.ranking:
             sentences += [
                 f"{geoid.label} was left out of the comparison. {refusal}"
                 for geoid, refusal in self.ranking.unusable.items()
             ]
         return sentences
+
+    def warnings_with(self, heights: Heights | None) -> list[str]:
+        """Everything to be said of the model and of these heights from it, once."""
+        if heights is None:
+            return self.warnings
+        sentences = [*self.warnings, *heights.warnings]
+        tolerance, widest = self.job.tolerance, heights.tally.widest
+        if tolerance is not None and widest > tolerance and self.verdict.outcome != "fail":
+            sentences.append(
+                f"The uncertainty of the points reaches ±{widest:.3f} m, which is outside the "
+                f"job's tolerance of ±{tolerance:.3f} m."
+            )
+        return list(dict.fromkeys(sentences))
 
     def base_station(self, points: Points | None) -> BaseStation | None:
         name = self.job.base_station

@@ -89,6 +89,12 @@ def datum_named(text: str) -> str | None:
     return f"GDA{found[1]}" if found else None
 
 
+def height_datum_named(text: str) -> str | None:
+    """The height datum that a heading such as "H_ahd" or "EGM2008 height" mentions."""
+    found = re.search(r"\bm?(ahd|avws|egm ?2008|egm ?96)(?![a-z])", _words(text).lower())
+    return found[1].replace(" ", "").upper() if found else None
+
+
 def zone_named(text: str) -> int | None:
     found = re.search(r"\b(?:zone|z|mga) ?(4[6-9]|5\d)\b", _words(text).lower())
     return int(found[1]) if found else None

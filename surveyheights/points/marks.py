@@ -52,6 +52,8 @@ class Control:
     source: SourceFile | None = None
     notes: tuple[str, ...] = ()
     """Sentences on what was assumed or noticed in reading; they join the job's warnings."""
+    stated_datum: str | None = None
+    """The height datum that the heading of the levelled heights names."""
 
     @cached_property
     def names(self) -> tuple[str, ...]:

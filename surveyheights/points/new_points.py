@@ -46,6 +46,10 @@ class Points:
             return str(row + 1)
         return str(self.cells[row, self.roles.index("name")]).strip()
 
+    def heading_of(self, role: str) -> str:
+        """The file's own heading for a role; "" if no column has it."""
+        return self.headings[self.roles.index(role)] if role in self.roles else ""
+
     def where(self, chosen: BoolArray | slice) -> "Points":
         """Only the chosen rows."""
         return replace(

@@ -15,7 +15,7 @@ from .input_table import InputTable
 from .marks import Control
 from .options import SKIP, Choice, QuestionError
 from .systems import LOCAL_GRID, CoordinateSystem, parse_system
-from .zones import into_one_zone, zone_around
+from .zones import into_one_zone, middle_of, zone_around
 
 # More than any shift of datum, and far less than a wrong zone.
 _DISAGREEMENT_METRES = 1_000.0
@@ -34,7 +34,7 @@ class JobPlace:
     def of(cls, control: Control) -> "JobPlace":
         if not control.marks:
             return cls(control.system)
-        return cls(control.system, (float(np.median(control.x)), float(np.median(control.y))))
+        return cls(control.system, middle_of(control.system, control.x, control.y))
 
 
 @dataclass(frozen=True, eq=False)

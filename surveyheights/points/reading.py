@@ -16,6 +16,7 @@ from ..progress import Progress, no_progress
 from . import columns
 from .areas import area_name, outside_area
 from .columns import ELLIPSOIDAL_HEIGHT, GEOID_HEIGHT, LEVELLED_HEIGHT, NAME, SD, Layout
+from .headings import height_datum_named
 from .input_table import InputTable
 from .marks import MOST_MARKS, Control, Mark, MarkRole
 from .new_points import Points, joined
@@ -127,7 +128,8 @@ def control_at(table: InputTable, positions: Positions) -> tuple[Control, Points
     if exact := [names[row] for row in np.flatnonzero(table.numbers(SD.key) == 0)]:
         notes.append(f"A standard deviation of zero was taken as not given: {listed(exact)}.")
     marks = _marks(table, names, points, levelled, np.flatnonzero(is_mark).tolist())
-    control = Control(marks, positions.system, table.source, (*points.notes, *notes))
+    stated = height_datum_named(points.heading_of(LEVELLED_HEIGHT.key))
+    control = Control(marks, positions.system, table.source, (*points.notes, *notes), stated)
     return control, None if is_mark.all() else replace(points.where(~is_mark), notes=())
 
 

@@ -15,6 +15,13 @@ _ZONE = r"(?i)^\s*(?:mga|utm)?\s*(?:zone|z)?\s*([0-9]{1,2})(?:\.0*)?\s*[a-z]?\s*
 _SMALLEST_EASTING = 100_000
 
 
+def middle_of(system: CoordinateSystem, x: FloatArray, y: FloatArray) -> tuple[float, float]:
+    """The median position. That of 179° E and 179° W is 180°, not Greenwich."""
+    if system.is_geographic:
+        x = x - 360.0 * np.round((x - x[0]) / 360.0)
+    return float(np.median(x)), float(np.median(y))
+
+
 def zone_around(
     datum: CoordinateSystem, longitude: float, latitude: float
 ) -> CoordinateSystem | None:

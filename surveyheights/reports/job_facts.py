@@ -2,6 +2,7 @@
 
 from ..files import SourceFile
 from ..heights.fitting import Fit
+from ..heights.height_datum import LOCAL_DATUM
 from ..heights.model import HeightModel
 from ..phrases import counted
 from ..points.marks import Control, MarkRole
@@ -17,16 +18,24 @@ def plane_of(model: HeightModel) -> Plane | None:
     return surface.plane() if isinstance(surface, PolynomialSurface) else None
 
 
-def method_sentence(model: HeightModel, control: Control) -> str:
+def method_sentence(
+    model: HeightModel, control: Control, *, base: str | None = None, datum: str | None = None
+) -> str:
+    """`datum` is what the heights are on, if holding the base station has changed that."""
+    held = "" if base is None else f", shifted to hold the base station {base}"
     marks = counted(int(control.has_role(MarkRole.CONTROL).sum()), "benchmark")
-    lead = f"{model.height_datum} heights are found by the {model.method} method:"
+    lead = f"{datum or model.height_datum} heights are found by the {model.method} method:"
     geoid = ""
     if model.geoid:
         given = "the geoid heights in the files"
         geoid = given if model.needs_geoid_column else f"the {model.geoid.info.label} geoid"
     if model.correction is None:
-        return f"{lead} {geoid}, not fitted to any benchmark."
-    surface = f"a surface ({SURFACES[model.correction.key].label}) fitted to {marks}"
+        if held:
+            return f"{lead} {geoid}{held}."
+        foreign = model.height_datum != LOCAL_DATUM and not model.height_datum.startswith("AHD")
+        caution = " They differ from levelled heights, such as those on the AHD." if foreign else ""
+        return f"{lead} {geoid}, not fitted to any benchmark.{caution}"
+    surface = f"a surface ({SURFACES[model.correction.key].label}) fitted to {marks}{held}"
     return f"{lead} {geoid}, corrected by {surface}." if geoid else f"{lead} {surface}."
 
 
@@ -82,9 +91,11 @@ def geoid_rows(model: HeightModel) -> list[Row]:
     ]
 
 
-def uncertainty_sentence(model: HeightModel) -> str:
+def uncertainty_sentence(model: HeightModel, *, held: bool = False) -> str:
     """Where the uncertainties of new heights come from."""
     own = "A point's own standard deviation is included where its file gives one."
+    if held:
+        own += " The model's uncertainty at the base station is added in quadrature."
     if model.correction or model.geoid is None:
         return (
             "Each uncertainty is at 95%, for the height as it would compare with levelling. It "

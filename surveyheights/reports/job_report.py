@@ -13,6 +13,7 @@ from ..phrases import counted
 from ..points.marks import MarkRole
 from ..surfaces.fitted import UNCHECKED_BELOW, Parameter
 from . import job_facts, job_figures, job_tables
+from .adjustment import printable
 from .bad_mark import bad_mark_section
 from .document import (
     Block,
@@ -29,6 +30,7 @@ from .figures import MapField
 from .job_figures import MapLayer
 
 MOST_POINTS = 1000
+MOST_MARKS_LISTED = 1000
 _ABOUT_UNCERTAINTY_MAP = (
     "Another benchmark would help most where it is largest. Any blank area beyond the control is "
     "off the top of the scale."
@@ -44,7 +46,7 @@ def job_report(solution: Solution, heights: Heights | None = None) -> Report:
     sections = [
         _summary(solution, heights, next(iter(layers.values()), None)),
         _basis(solution, heights),
-        _equation(solution),
+        _equation(solution, heights),
         _control_marks(solution),
         _check_marks(solution),
         _excluded_marks(solution),
@@ -53,7 +55,7 @@ def job_report(solution: Solution, heights: Heights | None = None) -> Report:
         else None,
         _comparison(solution, solution.ranking.comparison) if solution.ranking else None,
         _uncertainty(solution, layers.get(MapLayer.UNCERTAINTY)),
-        _points(heights) if heights else None,
+        _points(solution, heights) if heights else None,
         _observations(solution),
     ]
     return Report("GPS heighting report", solution.job.details, list(filter(None, sections)))
@@ -61,26 +63,33 @@ def job_report(solution: Solution, heights: Heights | None = None) -> Report:
 
 def _summary(solution: Solution, heights: Heights | None, field: MapField | None) -> Section:
     fit, verdict = solution.fit, solution.verdict
-    method = job_facts.method_sentence(fit.model, fit.control)
+    base, datum = solution.job.base_station, _datum(solution, heights)
+    method = job_facts.method_sentence(fit.model, fit.control, base=base, datum=datum)
     blocks: list[Block] = [Paragraph(f"{method} {verdict.accuracy}")]
     if verdict.tolerance:
         blocks.append(Paragraph(verdict.tolerance, strong=True))
     if fit.control.marks or heights:
         points = heights.points if heights else None
         blocks.append(job_figures.job_map(fit.control, fit, points, field))
-    warnings = list(dict.fromkeys([*solution.warnings, *(heights.warnings if heights else [])]))
+    warnings = solution.warnings_with(heights)
     blocks.append(Warnings(warnings) if warnings else Paragraph("There are no warnings."))
     return Section("Summary", blocks)
 
 
+def _datum(solution: Solution, heights: Heights | None) -> str:
+    if heights:
+        return heights.height_datum
+    return solution.control_datum if solution.job.base_station else solution.model.height_datum
+
+
 def _basis(solution: Solution, heights: Heights | None) -> Section:
-    model = solution.model
+    model, datum = solution.model, _datum(solution, heights)
     rows = [("Coordinate system", model.system.name)]
     if heights and heights.points.system != model.system:
         rows.append(("System of the points", heights.points.system.name))
     rows += [
-        ("Height datum", heights.height_datum if heights else model.height_datum),
-        ("Direction", heights.direction if heights else direction(model.height_datum)),
+        ("Height datum", datum),
+        ("Direction", heights.direction if heights else direction(datum)),
         *job_facts.source_rows("Control file", solution.job.control.source),
         *job_facts.source_rows("Points file", heights.points.source if heights else None),
         *job_facts.geoid_rows(model),
@@ -89,18 +98,28 @@ def _basis(solution: Solution, heights: Heights | None) -> Section:
     return Section("Basis", [Facts(rows)])
 
 
-def _equation(solution: Solution) -> Section | None:
+def _equation(solution: Solution, heights: Heights | None) -> Section | None:
     model = solution.model
     if model.correction is None:
         return None
     equation = model.correction.surface.equation()
-    whole = "H = h − (geoid height + s)" if model.geoid else "H = h − s"
+    terms = ["geoid height"] * bool(model.geoid) + ["s"]
+    definitions = []
+    if heights and heights.base_shift is not None:
+        terms.append("b")
+        definitions.append(f"b = {heights.base_shift:z.4f} m, which holds the base station")
+    if heights and heights.points.system.datum != model.system.datum:
+        terms.append("g")
+        definitions.append(
+            f"g = h in {heights.points.system.datum} − h in {model.system.datum}, by EPSG:8048"
+        )
+    whole = f"H = h − ({' + '.join(terms)})" if len(terms) > 1 else "H = h − s"
     blocks: list[Block] = [
         Paragraph(
             "H is the levelled height, h the ellipsoidal height and s the surface, all in "
             f"metres. {model.correction.plane.description}"
         ),
-        Formula([whole, *equation.lines]),
+        Formula([whole, *definitions, *equation.lines]),
     ]
     if equation.parameters:
         blocks.append(_parameter_table(equation.parameters))
@@ -145,7 +164,7 @@ def _control_marks(solution: Solution) -> Section | None:
             Facts(job_facts.statistics_rows(fit)),
             Paragraph(explanation),
             job_figures.residual_chart(fit, solution.job.tolerance),
-            job_tables.some_rows(table, used),
+            *_listed_marks(job_tables.some_rows(table, used)),
         ],
     )
 
@@ -166,7 +185,7 @@ def _check_marks(solution: Solution) -> Section | None:
         flagged=np.abs(fit.residuals) > fit.uncertainties,
     )
     lead = Paragraph("These marks took no part in the fit, so each one tests a prediction.")
-    return Section("Check marks", [lead, job_tables.some_rows(table, checks)])
+    return Section("Check marks", [lead, *_listed_marks(job_tables.some_rows(table, checks))])
 
 
 def _excluded_marks(solution: Solution) -> Section | None:
@@ -180,7 +199,7 @@ def _excluded_marks(solution: Solution) -> Section | None:
             Column("Reason", [mark.reason or "No reason given" for mark in fit.control.marks]),
         ]
     )
-    return Section("Excluded marks", [job_tables.some_rows(table, excluded)])
+    return Section("Excluded marks", _listed_marks(job_tables.some_rows(table, excluded)))
 
 
 def _comparison(solution: Solution, comparison: Comparison) -> Section | None:
@@ -196,7 +215,8 @@ def _comparison(solution: Solution, comparison: Comparison) -> Section | None:
 
 def _uncertainty(solution: Solution, field: MapField | None) -> Section:
     fit = solution.fit
-    blocks: list[Block] = [Paragraph(job_facts.uncertainty_sentence(fit.model))]
+    held = solution.job.base_station is not None
+    blocks: list[Block] = [Paragraph(job_facts.uncertainty_sentence(fit.model, held=held))]
     # Where it varies by less than a millimetre, a map would show nothing.
     if field and np.nanmax(field.values) - np.nanmin(field.values) > 0.001:
         if fit.model.correction:
@@ -205,12 +225,14 @@ def _uncertainty(solution: Solution, field: MapField | None) -> Section:
     return Section("Uncertainty", blocks)
 
 
-def _points(heights: Heights) -> Section:
+def _points(solution: Solution, heights: Heights) -> Section:
     total, shown = heights.tally.points, np.arange(len(heights.points)) < MOST_POINTS
     lead = f"{counted(total, 'point')}. Heights are in metres."
     if total > MOST_POINTS:
         lead += f" The first {MOST_POINTS:,} are listed here; the exported CSV file has them all."
-    table = job_tables.some_rows(job_tables.heights_table(heights), shown)
+    # Without the geoid's part, nobody could repeat a height from the surface's equation.
+    whole = job_tables.heights_table(heights, with_geoid=solution.model.method == "combined")
+    table = job_tables.some_rows(whole, shown)
     return Section("Transformed points", [Paragraph(lead), table])
 
 
@@ -228,7 +250,13 @@ def _observations(solution: Solution) -> Section | None:
     if fit.geoid_heights is not None:
         columns.append(Column("Geoid height", fit.geoid_heights, 3))
     if np.isfinite(sd := control.column("sd")).any():
-        columns.append(Column("σ", sd, 3))
+        columns.append(Column("σ", sd, 4))
     lead = Paragraph("The marks as they were used, so that the fit can be repeated.")
+    if len(control.marks) > MOST_MARKS_LISTED:
+        lead = Paragraph("The marks as they were used. The saved job holds them all.")
     table = Table(columns, muted=control.has_role(MarkRole.EXCLUDED))
-    return Section("Benchmark data", [lead, table])
+    return Section("Benchmark data", [lead, *_listed_marks(table)])
+
+
+def _listed_marks(table: Table) -> list[Block]:
+    return printable(table, "marks", MOST_MARKS_LISTED)

@@ -95,7 +95,9 @@ def comparison_table(comparison: Comparison, chosen: Candidate | None = None) ->
     return Table(columns, muted=[c.predicted < comparison.marks for c in candidates])
 
 
-def heights_table(heights: Heights, *, with_positions: bool = True) -> Table:
+def heights_table(
+    heights: Heights, *, with_positions: bool = True, with_geoid: bool = False
+) -> Table:
     """The transformed points, in the order of their file."""
     points = heights.points
     if "name" in points.roles:
@@ -103,10 +105,12 @@ def heights_table(heights: Heights, *, with_positions: bool = True) -> Table:
     else:
         names = Column("Row", np.arange(1, len(points) + 1), 0)
     given = f"{heights.height_datum} height" if points.is_levelled else "Ellipsoidal"
+    geoid = heights.geoid_height if with_geoid else None
     columns = [
         names,
         *(position_columns(points.system, points.x, points.y) if with_positions else []),
         Column(given, points.height, 3, tooltip="The height given, in metres"),
+        *([] if geoid is None else [Column("Geoid height", geoid, 3)]),
         Column("Separation", heights.separation, 3, tooltip="h − H in metres"),
         Column(heights.heading, heights.height, 3, tooltip="The height found, in metres"),
         Column(

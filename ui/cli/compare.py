@@ -10,14 +10,16 @@ from surveyheights.jobs.solution import rank, solve
 from surveyheights.reports.document import Table
 from surveyheights.reports.job_tables import comparison_table
 
-from .job_options import add_job_options, job_from
+from .job_options import add_job_options, job_from, not_blank
 from .job_outputs import write_outputs
 from .outcome import Outcome
+from .progress_bar import terminal_progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--geoid",
+        type=not_blank,
         action="append",
         default=[],
         help="a geoid to rank the surfaces on; give it again for each further one",
@@ -27,7 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     job = replace(job_from(arguments), compared=tuple(map(GeoidReference.to, arguments.geoid)))
-    ranking = rank(job)
+    with terminal_progress() as progress:
+        ranking = rank(job, progress)
     for refusal in ranking.unusable.values():
         raise refusal
     solution, comparison = solve(job, ranking), ranking.comparison

@@ -14,9 +14,10 @@ from surveyheights.reports.document import Table
 from surveyheights.reports.job_tables import residual_table
 from surveyheights.surfaces.registry import SURFACES
 
-from .job_options import add_job_options, job_from
+from .job_options import add_job_options, job_from, not_blank
 from .job_outputs import write_outputs
 from .outcome import Outcome
+from .progress_bar import terminal_progress
 
 _PLANE_KEYS = ("a", "b", "c", "slope_mm_per_km", "direction_deg", "xi_arcsec", "eta_arcsec")
 
@@ -29,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="auto takes the recommended one",
     )
     parser.add_argument(
-        "--geoid", help="egm2008, egm96, a name in the catalogue, a file, or column"
+        "--geoid", type=not_blank, help="egm2008, egm96, a name in the catalogue, a file, or column"
     )
     parser.add_argument("--save", type=Path, metavar="JOB", help="save the job")
     add_job_options(parser)
@@ -39,7 +40,9 @@ def run(arguments: argparse.Namespace) -> Outcome:
     job = job_from(arguments)
     geoid = GeoidReference.to(arguments.geoid) if arguments.geoid else None
     job = replace(job, surface=arguments.surface, geoid=geoid)
-    solution = solve(job, rank(job) if arguments.report else None)
+    with terminal_progress() as progress:
+        ranking = rank(job, progress) if arguments.report or job.surface == AUTOMATIC else None
+    solution = solve(job, ranking)
     written = write_outputs(solution, job=arguments.save, report=arguments.report)
     return Outcome([*_summary(solution), *written], _data(solution), solution.warnings)
 

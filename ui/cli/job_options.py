@@ -35,7 +35,7 @@ def add_job_options(parser: argparse.ArgumentParser) -> None:
             help=f"marks to {purpose}",
         )
     add("--reason", default="", help="why they are excluded, for the report")
-    add("--height-datum", metavar="NAME", help="what the levelled heights are on")
+    add("--height-datum", type=not_blank, metavar="NAME", help="what the levelled heights are on")
     add("--tolerance", type=_tolerance, metavar="METRES", help="what the job allows, at 95%%")
     add("--interpolation", choices=("bicubic", "bilinear"), default="bicubic")
     add(
@@ -62,11 +62,18 @@ def job_from(arguments: argparse.Namespace) -> Job:
         control=control.with_role(arguments.exclude, MarkRole.EXCLUDED, arguments.reason),
         points=points,
         interpolation=arguments.interpolation,
-        height_datum=(arguments.height_datum or "").strip() or None,
+        height_datum=arguments.height_datum,
         tolerance=arguments.tolerance,
         convert_datum=arguments.convert_datum,
         details=JobDetails(**{name: getattr(arguments, flag) for flag, name in _DETAILS.items()}),
     )
+
+
+def not_blank(text: str) -> str:
+    """A script's unset variable must not pass for leaving the flag out."""
+    if not text.strip():
+        raise argparse.ArgumentTypeError("it is empty")
+    return text.strip()
 
 
 def _tolerance(text: str) -> float:

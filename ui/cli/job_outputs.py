@@ -3,17 +3,31 @@
 from contextlib import ExitStack
 from pathlib import Path
 
+from surveyheights.errors import RefusedError
 from surveyheights.files import refuse_overwriting, replacing
 from surveyheights.jobs.job_file import job_text
 from surveyheights.jobs.solution import Solution
+
+_TABLE_EXTENSIONS = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".dxf")
+
+
+def refuse_table_name(path: Path, contents: str) -> None:
+    """One slip in a script, such as --save points.csv, would otherwise destroy survey data."""
+    if path.suffix.lower() in _TABLE_EXTENSIONS:
+        raise RefusedError(
+            f"{contents} cannot be saved as {path.suffix}. A job is .shjob and a report .pdf.",
+            source=str(path),
+        )
 
 
 def write_outputs(solution: Solution, *, job: Path | None, report: Path | None) -> list[str]:
     """Write the job and the report where asked, and say so."""
     said = []
+    inputs = solution.input_paths
     with ExitStack() as staged:
         if job:
-            refuse_overwriting(job, [*solution.job.input_paths, report])
+            refuse_overwriting(job, [*inputs, report])
+            refuse_table_name(job, "a job")
             temporary = staged.enter_context(replacing(job))
             temporary.write_text(job_text(solution.job), encoding="utf-8", newline="\n")
             said.append(f"Saved the job as {job}.")
@@ -22,7 +36,8 @@ def write_outputs(solution: Solution, *, job: Path | None, report: Path | None) 
 
             from ..printing.pdf import save_pdf
 
-            refuse_overwriting(report, solution.job.input_paths)
+            refuse_overwriting(report, inputs)
+            refuse_table_name(report, "a report")
             points = solution.job.points
             contents = job_report(solution, solution.heights(points) if points else None)
             save_pdf(contents, staged.enter_context(replacing(report)))

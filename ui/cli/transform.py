@@ -26,12 +26,13 @@ from surveyheights.heights.export_columns import (
     export_columns,
 )
 from surveyheights.heights.geoid_reference import GeoidReference
+from surveyheights.heights.height_datum import LOCAL_DATUM
 from surveyheights.heights.model import NO_SURFACE
 from surveyheights.heights.streaming import HeightStream, points_named
 from surveyheights.heights.transform import Heights, transform
 from surveyheights.jobs.job import Job
 from surveyheights.jobs.job_file import load_job
-from surveyheights.jobs.solution import Solution, rank, solve
+from surveyheights.jobs.solution import Solution, control_datum, rank, solve
 from surveyheights.phrases import counted
 from surveyheights.points.input_table import InputTable
 from surveyheights.points.marks import Control
@@ -40,6 +41,8 @@ from surveyheights.points.positions import JobPlace
 from surveyheights.points.reading import stream_points
 from surveyheights.progress import Progress
 
+from .job_options import not_blank
+from .job_outputs import refuse_table_name
 from .options import add_reading_options, chosen_system, name_list, read_options
 from .outcome import DONE, SOME_POINTS_BLANK, Outcome
 from .progress_bar import terminal_progress
@@ -52,13 +55,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("points", type=Path, metavar="POINTS", help="the file of new points")
     model = parser.add_mutually_exclusive_group(required=True)
     model.add_argument("--job", type=Path, help="a job saved by fit --save or by the window")
-    model.add_argument("--geoid", help="a geoid alone: a catalogue name, a file, or column")
+    model.add_argument("--geoid", type=not_blank, help="a geoid alone: a name, a file, or column")
     add("--reverse", action="store_true", help="from levelled heights to ellipsoidal heights")
     add("--interpolation", choices=("bicubic", "bilinear"), help="of the geoid grid")
     add("--convert-datum", action="store_true", help="convert between GDA94 and GDA2020")
-    add("--base", metavar="NAME", help="hold this station's levelled height")
+    add("--base", type=not_blank, metavar="NAME", help="hold this station's levelled height")
     add("--base-height", type=_finite, metavar="METRES", help="that height, if it is not a mark's")
-    add("--height-datum", metavar="NAME", help="what the control's or the base's heights are on")
+    add("--height-datum", type=not_blank, metavar="NAME", help="of the control or of the base")
     add_reading_options(parser)
     group = parser.add_argument_group("output")
     add = group.add_argument
@@ -104,7 +107,34 @@ def run(arguments: argparse.Namespace) -> Outcome:
             _write_report(solution, heights, report)
     drawing = bool(arguments.output) and arguments.output.suffix.lower() == ".dxf"
     notes = export_notes(heights, options, drawing=drawing)
+    if job:
+        notes += _departures_from_job(arguments, job, heights)
     return _outcome(arguments, solution, heights, listed, notes)
+
+
+def _departures_from_job(arguments: argparse.Namespace, job: Job, heights: Heights) -> list[str]:
+    """Where these flags give other heights, or another name for them, than the saved job would."""
+    sentences = []
+    saved, named = control_datum(job), arguments.height_datum
+    if named == heights.height_datum and saved not in (named, LOCAL_DATUM):
+        sentences.append(
+            f"The job's marks are on {saved}. --height-datum only renames the heights: it does "
+            f"not convert them to {named}."
+        )
+    datum = heights.points.system.datum
+    if arguments.crs is None and job.points and job.points.system.datum != datum:
+        sentences.append(
+            f"These points were taken to be in {datum}, like the control, but the points saved in "
+            f"the job are in {job.points.system.datum}. If these are too, say so (--crs)."
+        )
+    if arguments.base_height is not None and arguments.base in job.control.names:
+        own = job.control.marks[job.control.names.index(arguments.base)].levelled_height
+        if round(own - arguments.base_height, 3):
+            sentences.append(
+                f"The job gives {arguments.base} a levelled height of {own:.3f} m, but it is "
+                f"held at {arguments.base_height:.3f} m."
+            )
+    return sentences
 
 
 def _blocks(arguments: argparse.Namespace, job: Job | None) -> Generator[tuple[Points, InputTable]]:
@@ -131,6 +161,7 @@ def _begin(
         chosen,
         interpolation=arguments.interpolation or chosen.interpolation,
         height_datum=arguments.height_datum or chosen.height_datum,
+        base_station=arguments.base or chosen.base_station,
     )
     solution = solve(chosen, rank(chosen) if arguments.report else None)
     heights_of = partial(
@@ -145,7 +176,7 @@ def _begin(
 def _base_station(
     arguments: argparse.Namespace, job: Job | None, solution: Solution
 ) -> BaseStation | None:
-    name = arguments.base or solution.job.base_station
+    name = solution.job.base_station
     if name is None:
         return None
     with closing(_blocks(arguments, job)) as blocks:
@@ -161,12 +192,12 @@ def _base_station(
 
 
 def _refuse_overwriting(arguments: argparse.Namespace, solution: Solution) -> None:
-    geoid = solution.model.geoid
-    inputs = [arguments.points, arguments.job, *solution.job.input_paths]
-    inputs.append(geoid.info.source.path if geoid else None)
+    inputs = [arguments.points, arguments.job, *solution.input_paths]
     for output in filter(None, [arguments.output, arguments.report]):
         refuse_overwriting(output, inputs)
         inputs.append(output)
+    if arguments.report:
+        refuse_table_name(arguments.report, "a report")
 
 
 def _export_options(arguments: argparse.Namespace) -> ExportOptions:
@@ -245,7 +276,7 @@ def _outcome(
         f"{tally.extrapolated:,} of them extrapolated",
         *(f"Wrote {path}" for path in (arguments.output, arguments.report) if path),
     ]
-    warnings = list(dict.fromkeys([*solution.warnings, *heights.warnings, *notes]))
+    warnings = [*solution.warnings_with(heights), *notes]
     status = SOME_POINTS_BLANK if tally.blank else DONE
     return Outcome(summary if arguments.output else [], data, warnings, status)
 
