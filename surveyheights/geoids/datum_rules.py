@@ -25,6 +25,17 @@ def check_datum(info: GeoidInfo, datum: str | None, *, fitted: bool) -> list[str
     return [*_datum_warnings(info, datum, fitted), *info.notes]
 
 
+def check_network_datum(info: GeoidInfo, datum: str | None, *, fitted: bool) -> list[str]:
+    """As `check_datum`, without its advice to convert: a network's stations are never converted."""
+    try:
+        return check_datum(info, datum, fitted=fitted)
+    except DatumMismatchError as mismatch:
+        raise RefusedError(
+            f"{info.label} is for {mismatch.wanted} ellipsoidal heights, and the stations are in "
+            f"{datum}: every height would be about 0.1 m wrong. Use a geoid for {datum}."
+        ) from mismatch
+
+
 def _datum_warnings(info: GeoidInfo, datum: str, fitted: bool) -> list[str]:
     if info.datum == datum:
         return []
@@ -68,7 +79,7 @@ def _global_warnings(info: GeoidInfo, datum: str, fitted: bool) -> list[str]:
     if datum.startswith(("WGS 72", "NAD83")):
         # Within a couple of metres of geocentric, which any fit takes up.
         return [] if fitted else [_off_centre(info, datum, "up to a few metres")]
-    if _is_geocentric(datum):
+    if is_geocentric(datum):
         return []
     if not fitted:
         return [_off_centre(info, datum, "metres or tens of metres")]
@@ -88,7 +99,7 @@ def _off_centre(info: GeoidInfo, datum: str, size: str) -> str:
 
 
 @cache
-def _is_geocentric(datum: str) -> bool:
+def is_geocentric(datum: str) -> bool:
     """True if EPSG defines the datum in three dimensions, on an ellipsoid of GRS80's size."""
     if datum in _COMMON_GEOCENTRIC:
         return True

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from ..confidence import NORMAL_95
+from ..degrees import unbroken_longitudes
 from ..details import JobDetails
 from ..levelling import LIMIT_MM_PER_ROOT_KM
 from ..networks.height.network import Element, HeightNetwork
@@ -194,7 +195,8 @@ def height_network_map(network: HeightNetwork, result: HeightAdjustment | None) 
         flagged, off = flagged_lines(result.statistics, result.rows), ~result.terms.used
         flagged_stations[result.terms.end[flagged & (result.terms.start == AT_STATION)]] = True
     geographic = network.system.is_geographic
+    x = unbroken_longitudes(network.x) if geographic else network.x
     return network_map(
-        MapStations(network.names, network.x, network.y, geographic, in_datum, flagged_stations),
+        MapStations(network.names, x, network.y, geographic, in_datum, flagged_stations),
         MapObservations(network.ends[rows], rows, flagged[rows], off[rows]),
     )

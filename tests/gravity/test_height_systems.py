@@ -155,7 +155,8 @@ def test_removing_a_mark_keeps_the_heights_after_it():
     ("cell", "words"),
     [
         ((1, "gravity", "9.7968"), "in mGal"),
-        ((1, "rise", "nan"), "in metres"),
+        ((1, "rise", "nan"), "must be a number"),
+        ((1, "rise", "12000"), "in metres"),
         ((1, "rise", "a"), "must be a number"),
         ((1, "rise", ""), "B needs its rise"),
         ((1, "rise", "9500"), "leaves the Earth"),

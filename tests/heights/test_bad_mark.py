@@ -50,6 +50,12 @@ def test_the_published_western_australian_baselines(western, published):
     assert "More likely the geoid" in result["warnings"][-1]
 
 
+def test_a_second_exclude_adds_to_the_first(western):
+    lines = western("--exclude", "HD08", "--exclude", "MRA8", "--json").json["lines"]
+    assert len(lines) == 8 * 7 // 2
+    assert not {"HD08", "MRA8"} & {line[end] for line in lines for end in ("from", "to")}
+
+
 def test_the_published_philippine_groups(run, published):
     result = run(
         "baselines", published / "philippines_groups.csv", "--geoid", "column", "--json"

@@ -5,8 +5,10 @@ from support.height_networks import simulated_network, typed_network
 
 from surveyheights.networks.height.adjustment import adjust_heights
 from surveyheights.networks.height.network import Element
+from surveyheights.points.systems import parse_system
 from surveyheights.reports.adjustment import verdict
 from surveyheights.reports.document import Column, Table
+from surveyheights.reports.height_network import height_network_map
 from surveyheights.reports.long_tables import printable
 
 
@@ -37,3 +39,13 @@ def test_a_long_table_keeps_what_was_switched_off_or_flagged():
     assert list(table.columns[0].values) == [0, 7, 9]
     assert table.flagged.tolist() == [False, True, False]
     assert note.text.startswith("3 of the 10 rows")
+
+
+def test_a_height_network_across_the_date_line_is_drawn_in_one_piece():
+    network = typed_network(
+        "name,latitude,longitude\nA,-16.8,179.99\nB,-16.81,-179.99",
+        "kind,from,to,value,sd\nlevel,A,B,1,.002",
+        parse_system("WGS84"),
+    )
+    (stations,) = height_network_map(network, None).points
+    assert stations.x.round(6).tolist() == [179.99, 180.01]

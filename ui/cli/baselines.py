@@ -15,7 +15,13 @@ from surveyheights.points.options import ReadOptions
 from surveyheights.points.tables import read_table
 from surveyheights.reports import bad_mark as report
 
-from .options import add_reading_options, chosen_system, name_list, read_options, role_list
+from .options import (
+    add_names_option,
+    add_reading_options,
+    chosen_system,
+    read_options,
+    role_list,
+)
 from .outcome import Outcome, Summary, records
 from .report_option import add_report_option, write_report
 
@@ -29,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--geoid", required=True, metavar="G", help="egm2008, a catalogue name, a file, or column")
     add("--lines", type=Path, metavar="FILE", help="from and to of each line; else all pairs")
     add("--limit", type=float, default=LIMIT_PPM, metavar="PPM", help="10 if left out")
-    add("--exclude", type=name_list, default=[], metavar="A,B", help="marks to leave out")
+    add_names_option(parser, "--exclude", "marks to leave out")
     add_report_option(parser, "a report of all three views")
     add("--line-columns", type=role_list, metavar="ROLES", help="as --columns, for --lines")
     add_reading_options(parser)

@@ -28,7 +28,13 @@ from surveyheights.reports import gravimetric as report
 from surveyheights.reports import gravimetric_tables as tables
 
 from .model_options import add_model_options, chosen_series
-from .options import add_reading_options, chosen_system, name_list, read_options, role_list
+from .options import (
+    add_names_option,
+    add_reading_options,
+    chosen_system,
+    read_options,
+    role_list,
+)
 from .outcome import Outcome, Summary, records
 from .report_option import add_report_option, write_report
 
@@ -37,8 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, usual = parser.add_argument, Choices()
     add("gravity", type=Path, metavar="GRAVITY", help="observed gravity or free-air anomalies")
     add("--control", type=Path, required=True, help="marks with both heights, to test against")
-    add("--check", type=name_list, default=[], metavar="A,B", help="keep out of the choice of cap")
-    add("--exclude", type=name_list, default=[], metavar="A,B", help="marks to leave out")
+    add_names_option(parser, "--check", "keep out of the choice of cap")
+    add_names_option(parser, "--exclude", "marks to leave out")
     add(
         "--gravity-columns",
         type=role_list,

@@ -57,6 +57,13 @@ def chosen_system(arguments: argparse.Namespace) -> CoordinateSystem | None:
     return None if arguments.crs is None else parse_system(arguments.crs)
 
 
+def add_names_option(parser: argparse.ArgumentParser, flag: str, purpose: str) -> None:
+    """A list of marks. Given twice, the second list adds to the first."""
+    parser.add_argument(
+        flag, type=name_list, action="extend", default=[], metavar="A,B", help=purpose
+    )
+
+
 def name_list(text: str) -> list[str]:
     """The names in "A,B"."""
     return [name.strip() for name in text.split(",") if name.strip()]

@@ -3,9 +3,8 @@
 import numpy as np
 
 from ...errors import RefusedError
-from ...geoids.datum_rules import check_datum
+from ...geoids.datum_rules import check_network_datum
 from ...geoids.model import Geoid
-from ...points.datums import DatumMismatchError
 from .layout import ON_THE_GEOID, Layout
 from .records import TO_THE_PLUMB_LINE
 from .separations import NetworkGeoid, geoid_at, geoid_label
@@ -37,12 +36,4 @@ def geoid_datum_warnings(layout: Layout, geoid: NetworkGeoid | None) -> list[str
     """Refuses a geoid that was made for another datum. A .geo file does not name its own."""
     if not isinstance(geoid, Geoid):
         return []
-    datum = layout.network.system.datum
-    try:
-        return check_datum(geoid.info, datum, fitted=False)
-    except DatumMismatchError as mismatch:
-        # Its advice is to convert the coordinates, which is not offered for a network.
-        raise RefusedError(
-            f"{geoid.info.label} is for {mismatch.wanted} ellipsoidal heights, and the stations "
-            f"are in {datum}: every height would be about 0.1 m wrong. Use a geoid for {datum}."
-        ) from mismatch
+    return check_network_datum(geoid.info, layout.network.system.datum, fitted=False)

@@ -7,8 +7,10 @@ import numpy as np
 from ...arrays import BoolArray, FloatArray, IntArray
 from ...ellipsoid import MEAN_RADIUS, local_axes
 from ...errors import RefusedError
+from ...geoids.datum_rules import is_geocentric
 from ...phrases import listed
 from ...points.geocentric import from_geocentric, to_geocentric
+from ...points.systems import CoordinateSystem
 from ..lengths import Ground
 from ..weights import symmetric
 from .network import Element, HeightNetwork, describe
@@ -72,7 +74,19 @@ def baseline_differences(
     reached = np.column_stack(to_geocentric(end_latitude, end_longitude, np.zeros(len(rows))))
     misses = np.linalg.norm(reached - ground.places[end], axis=1) * used[rows]
     warnings = _check_landing(network, rows, misses, lengths[rows])
+    warnings += _on_datum(network.system) if used[rows].any() else []
     return BaselineDifferences(differences, sds, lengths, warnings)
+
+
+def _on_datum(system: CoordinateSystem) -> list[str]:
+    """Both ends of a line are displaced alike, so the check of its landing cannot show this."""
+    if system.datum is None or is_geocentric(system.datum):
+        return []
+    return [
+        f"The baselines are laid off from positions on {system.datum}, which is not a modern "
+        "geocentric datum. Each 100 m between the two tilts Δh by up to 16 mm a kilometre against "
+        "GPS heights on GRS80. Give the positions in the baselines' own frame."
+    ]
 
 
 def _check_landing(

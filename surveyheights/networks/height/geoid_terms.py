@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import BoolArray, FloatArray
 from ...errors import RefusedError
-from ...geoids.datum_rules import check_datum
+from ...geoids.datum_rules import check_network_datum
 from ...geoids.model import Geoid, GeoidInfo
 from ...phrases import listed
 from ..lengths import Ground
@@ -79,7 +79,7 @@ def _at_stations(
     else:
         if np.isnan(network.x).all():
             raise RefusedError(f"{geoid.info.label} cannot be used: no station has a position.")
-        warnings = check_datum(geoid.info, network.system.datum, fitted=fitted)
+        warnings = check_network_datum(geoid.info, network.system.datum, fitted=fitted)
         longitude, latitude = network.system.to_geographic(network.x, network.y)
         heights = geoid.separation(latitude, longitude)
         stated = geoid.uncertainty(latitude, longitude)

@@ -175,6 +175,14 @@ def test_a_missing_geoid_height_is_never_taken_as_zero(tmp_path):
         adjust_network(only(survey, "baseline").network(tmp_path, {"S01": "ENUH"}))
 
 
+def test_a_part_with_no_datum_is_refused_by_name(tmp_path):
+    survey = only(regional_survey(), "baseline")
+    survey.places |= {"P": (-36.5, 146.5, 100.0), "Q": (-36.51, 146.5, 110.0)}
+    survey.baseline("P", "Q")
+    with pytest.raises(RefusedError, match=r"nothing holds the position of P and Q\."):
+        adjust_network(survey.network(tmp_path))
+
+
 def test_an_impossible_covariance_is_named(tmp_path):
     survey = only(regional_survey(), "baseline")
     survey.rows[2]["cxy"] = "1"

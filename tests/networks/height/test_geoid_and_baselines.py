@@ -1,5 +1,6 @@
 """A geoid model and Cartesian baselines in the height network, and the control that results."""
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -145,6 +146,37 @@ def test_faulty_baselines_are_named():
         adjust_heights(baseline_network(covariance="1,2,0,1,0,1")[0])
     (warning,) = adjust_heights(baseline_network(latitude=-36.7901)[0]).warnings
     assert "disagree with the baselines A to B" in warning
+
+
+def test_baselines_from_positions_on_an_old_datum_are_warned_of():
+    network, _ = baseline_network()
+    # About AGD66's displacement: the baseline still lands on B, but is tilted by over a metre.
+    stations = tuple(replace(s, x=s.x - 0.0013, y=s.y - 0.0015) for s in network.stations)
+    result = adjust_heights(replace(network, stations=stations, system=parse_system("EPSG:4202")))
+    assert abs(result.heights[1, Element.ELLIPSOIDAL] - 2350) > 1
+    assert "positions on AGD66, which is not a modern geocentric" in result.warnings[-1]
+
+
+def test_a_geoid_for_the_other_gda_is_refused_with_advice_that_can_be_followed(egm):
+    geoid = copy(egm)
+    geoid.info = replace(egm.info, label="AUSGeoid09", datum="GDA94")
+    with pytest.raises(RefusedError, match=r"AUSGeoid09 is for GDA94 .* Use a geoid for GDA2020"):
+        adjust_heights(baseline_network()[0], geoid)
+
+
+@pytest.mark.parametrize("on_lines", [None, False, True], ids=["no geoid", "stations", "lines"])
+@pytest.mark.parametrize("kinds", ["level", "gps", "geoid", "gps level", "gps level geoid"])
+@pytest.mark.parametrize("free", [False, True])
+def test_a_part_with_no_datum_is_refused_by_name(egm, on_lines, kinds, free):
+    stations = (
+        "name,easting,northing,ellipsoidal_height,ellipsoidal_sd,levelled_height,levelled_sd\n"
+        "A,400000,5900000,15,0,10,0\nB,401000,5900000\nP,410000,5900000,25,,20\nQ,411000,5900000"
+    )
+    lines = "kind,from,to,value,sd\nlevel,A,B,1,.01\ngps,A,B,1,.01\n"
+    lines += "".join(f"{kind},P,Q,1,.01\n" for kind in kinds.split())
+    network = typed_network(stations, lines, MGA, free=free, geoid_on_lines=bool(on_lines))
+    with pytest.raises(RefusedError, match=r"(datum for|reaches|joins) P and Q\b"):
+        adjust_heights(network, None if on_lines is None else egm)
 
 
 def test_lengths_agree_with_geodesics():

@@ -5,6 +5,8 @@ from support.gravity_models import icgem_text
 
 from surveyheights.geoids.opening import open_grid_geoid
 from surveyheights.points.angles import format_hp
+from surveyheights.points.reading import read_control
+from surveyheights.points.systems import parse_system
 
 
 @pytest.fixture
@@ -112,3 +114,9 @@ def test_a_refusal_leaves_the_output_alone(gravimetric, tmp_path, monkeypatch, w
 def test_the_dem_is_never_overwritten(gravimetric, tmp_path):
     (dem := tmp_path / "dem.tif").write_text("heights")
     assert "never overwritten" in gravimetric("--dem", dem, "-o", dem).err
+
+
+def test_a_second_exclude_adds_to_the_first(gravimetric, samples):
+    names = read_control(samples / "synthetic_control.csv", parse_system("GDA2020")).names
+    result = gravimetric("--cap", 0.1, "--exclude", names[0], "--exclude", names[1], "--json").json
+    assert [mark["name"] for mark in result["marks"]] == list(names[2:])
