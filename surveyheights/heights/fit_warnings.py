@@ -12,6 +12,7 @@ from .comparison import Comparison
 from .control_warnings import control_warnings, why_no_test
 from .fitting import Fit
 from .geoid_choice import open_geoid
+from .masking import marks_apart
 from .model import NO_SURFACE, NORMAL_95
 
 _SAFE_ALONG_A_LINE = (NO_SURFACE, "order0", "line")
@@ -35,12 +36,14 @@ def warnings_about(
     `base` names a station that is held, which takes a geoid's bias out of the heights.
     """
     unbiased = base is not None and fit.model.correction is None
+    expected = _expected_separations(fit)
     found = [
-        *control_warnings(fit.control, _expected_separations(fit)),
+        *control_warnings(fit.control, expected),
         _other_datum_in_heading(fit),
         _doubtful_base(fit, base) if base is not None else None,
         None if unbiased else _unfitted_geoid(fit),
         _suspects(fit),
+        _hidden_suspects(fit, expected),
         _unchecked(fit),
         _few_sites(fit),
         _nearly_a_line(fit),
@@ -117,6 +120,18 @@ def _suspects(fit: Fit) -> str | None:
         f"{counted(len(rows), 'suspect mark')}: {listed(marks, 5)}, further from the other marks "
         "than chance allows. Check the levelling and the antenna height there. A suspect mark "
         "stays in the fit until it is excluded."
+    )
+
+
+def _hidden_suspects(fit: Fit, expected: FloatArray | None) -> str | None:
+    apart = marks_apart(fit, expected)
+    if fit.suspect[list(apart)].all():
+        return None
+    marks = [f"{fit.control.names[row]} ({offset:+.3f} m)" for row, offset in apart.items()]
+    return (
+        f"h − H is out of step with most of the marks at {listed(marks, 5)}. Bad marks can hide "
+        "each other from the test for suspects. Check for an antenna height, a session or a "
+        "levelling datum that they share."
     )
 
 

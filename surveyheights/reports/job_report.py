@@ -13,7 +13,6 @@ from ..phrases import counted
 from ..points.marks import MarkRole
 from ..surfaces.fitted import UNCHECKED_BELOW, Parameter
 from . import job_facts, job_figures, job_tables
-from .adjustment import printable
 from .bad_mark import bad_mark_section
 from .document import (
     Block,
@@ -28,6 +27,7 @@ from .document import (
 )
 from .figures import MapField
 from .job_figures import MapLayer
+from .long_tables import printable
 
 MOST_POINTS = 1000
 MOST_MARKS_LISTED = 1000

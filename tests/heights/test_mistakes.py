@@ -1,5 +1,6 @@
 """Mistakes that only a model can show."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -167,3 +168,13 @@ def test_a_geoid_alone_is_not_passed_off_as_ahd():
 def test_a_poor_choice_is_compared_with_the_recommended_one():
     job = replace(sample_job(SOUTH_AUSTRALIA), surface="order1")
     assert "EGM2008 + constant, does so to 0.103 m" in " ".join(solve(job, rank(job)).warnings)
+
+
+@pytest.mark.parametrize("bad", [2, 5])
+@pytest.mark.parametrize(("surface", "geoid"), [("order0", "egm2008"), ("order1", None)])
+def test_bad_marks_that_hide_each_other_are_named(bad, surface, geoid):
+    control = on_geoid(scattered(12), -0.3, 0.01)
+    wrong = [replace(mark, levelled_height=101.8) for mark in control.marks[:bad]]
+    said = warnings_of(replace(control, marks=(*wrong, *control.marks[bad:])), surface, geoid)
+    assert re.findall(r"(M\d+) \(-1\.[78]", said) == [mark.name for mark in wrong]
+    assert "out of step" not in warnings_of(control, surface, geoid)
