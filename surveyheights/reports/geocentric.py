@@ -7,8 +7,8 @@ import numpy as np
 from ..degrees import unbroken_longitudes
 from ..details import JobDetails
 from ..geoids.model import Geoid
-from ..networks.geocentric.adjustment import AdjustedNetwork
 from ..networks.geocentric.records import AT_ONE_STATION, ELEVATIONS, Measurement, Station
+from ..networks.geocentric.result import AdjustedNetwork
 from ..networks.geocentric.separations import geoid_file, geoid_label
 from ..phrases import counted
 from . import geocentric_geoid as verification
@@ -102,7 +102,7 @@ def geocentric_report(
     result: AdjustedNetwork, details: JobDetails, *, edited: bool = False
 ) -> Report:
     network, statistics = result.network, result.statistics
-    first, *rest = verdict(statistics, result.describe)
+    first, *rest = verdict(statistics, result.describe_row)
     summary: list[Block] = [
         Paragraph(first, strong=True),
         *([Paragraph(" ".join(rest))] if rest else []),

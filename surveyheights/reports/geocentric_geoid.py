@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ..ellipsoid import METRES_PER_DEGREE
-from ..networks.geocentric.adjustment import AdjustedNetwork
 from ..networks.geocentric.geoid_error import GeoidError, SignificanceTest
+from ..networks.geocentric.result import AdjustedNetwork
 from ..phrases import capitalised, listed
 from ..points.angles import format_angle
 from ..surfaces.outline import Outline

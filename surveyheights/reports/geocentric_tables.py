@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import FloatArray, root_mean_square
 from ..degrees import ARC_SECOND
-from ..networks.geocentric.adjustment import AdjustedNetwork
 from ..networks.geocentric.records import ANGLES, Kind, Measurement, Reading, Station
+from ..networks.geocentric.result import AdjustedNetwork
 from ..phrases import capitalised
 from ..points.angles import format_angle
 from .adjustment import DECIMALS, flagged_lines, statistics_columns

@@ -12,10 +12,11 @@ from surveyheights.details import JobDetails
 from surveyheights.errors import RefusedError
 from surveyheights.geoids.station_values import read_geo
 from surveyheights.heights.geoid_choice import COLUMN, open_geoid
-from surveyheights.networks.geocentric.adjustment import AdjustedNetwork, adjust_network
+from surveyheights.networks.geocentric.adjustment import adjust_network
 from surveyheights.networks.geocentric.geoid_error import ERROR_SURFACES, SignificanceTest
 from surveyheights.networks.geocentric.options import Options
 from surveyheights.networks.geocentric.reading import read_network
+from surveyheights.networks.geocentric.result import AdjustedNetwork
 from surveyheights.networks.geocentric.separations import NetworkGeoid, geoid_file
 from surveyheights.reports import geocentric_geoid, geocentric_tables
 from surveyheights.reports.adjustment import by_line, flagged_lines, statistics_facts, verdict
@@ -93,7 +94,7 @@ def _geoid(name: str | None) -> NetworkGeoid | None:
 def _summary(result: AdjustedNetwork) -> Summary:
     statistics = result.statistics
     facts = statistics_facts(statistics, scaled=result.is_scaled)
-    summary: Summary = [*verdict(statistics, result.describe), "", facts]
+    summary: Summary = [*verdict(statistics, result.describe_row), "", facts]
     if result.height_datum:
         summary.append(f"H is on: {result.height_datum}")
     if error := result.geoid_error:

@@ -10,7 +10,7 @@ from surveyheights.phrases import listed
 from surveyheights.points.marks import MarkRole
 from surveyheights.points.reading import read_control_and_points
 
-from .options import add_reading_options, chosen_system, name_list, read_options
+from .options import add_names_option, add_reading_options, chosen_system, read_options
 
 _DETAILS = {
     "job_name": "name",
@@ -25,15 +25,8 @@ _DETAILS = {
 def add_job_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("control", type=Path, metavar="CONTROL", help="the benchmarks")
-    for flag, purpose in (("--check", "compare but not to fit"), ("--exclude", "leave out")):
-        add(
-            flag,
-            type=name_list,
-            action="extend",
-            default=[],
-            metavar="A,B",
-            help=f"marks to {purpose}",
-        )
+    add_names_option(parser, "--check", "marks to compare but not to fit")
+    add_names_option(parser, "--exclude", "marks to leave out")
     add("--reason", default="", help="why they are excluded, for the report")
     add("--height-datum", type=not_blank, metavar="NAME", help="what the levelled heights are on")
     add("--tolerance", type=_tolerance, metavar="METRES", help="what the job allows, at 95%%")

@@ -11,8 +11,8 @@ from surveyheights.geoids.catalogue import available_geoids
 from surveyheights.geoids.station_values import StationValues, read_geo
 from surveyheights.heights.geoid_reference import GeoidReference
 from surveyheights.networks.geocentric import handover, reading, tabular
-from surveyheights.networks.geocentric.adjustment import AdjustedNetwork
 from surveyheights.networks.geocentric.building import MeasurementList, StationList
+from surveyheights.networks.geocentric.result import AdjustedNetwork
 from surveyheights.phrases import counted
 from surveyheights.points.angles import format_angle
 from surveyheights.points.input_table import InputTable
@@ -146,7 +146,7 @@ class GeocentricWindow(NetworkWindow[Setup, AdjustedNetwork]):
             more.insert(0, Section("Geoid verification", verification.error_blocks(result, error)))
         findings = Findings.of(
             result.statistics,
-            result.describe,
+            result.describe_row,
             result.warnings,
             rows=result.layout.rows.tolist(),
             scaled=result.is_scaled,

@@ -11,7 +11,7 @@ from surveyheights.errors import RefusedError
 from surveyheights.geoids.station_values import StationValues
 from surveyheights.heights.geoid_reference import GeoidReference
 from surveyheights.networks.geocentric import saved
-from surveyheights.networks.geocentric.adjustment import AdjustedNetwork, adjust_network
+from surveyheights.networks.geocentric.adjustment import adjust_network
 from surveyheights.networks.geocentric.building import (
     MeasurementList,
     StationList,
@@ -22,6 +22,7 @@ from surveyheights.networks.geocentric.building import (
 from surveyheights.networks.geocentric.options import USUAL, Options
 from surveyheights.networks.geocentric.reading import read_measurements, read_stations
 from surveyheights.networks.geocentric.records import Measurement, Station
+from surveyheights.networks.geocentric.result import AdjustedNetwork
 from surveyheights.networks.geocentric.tabular import fixed_axes
 from surveyheights.points.systems import parse_system
 from surveyheights.progress import Progress

@@ -1,7 +1,6 @@
 """Adjusting a 3D network."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Final
 
 import numpy as np
@@ -10,13 +9,10 @@ from scipy import sparse
 from ...arrays import FloatArray
 from ...ellipsoid import MEAN_RADIUS
 from ...errors import RefusedError
-from ...geoids.model import Geoid
 from ...progress import Progress, no_progress, part_of
 from ..engine import Analysis, analyse
 from ..factor import Sparse
-from ..statistics import NetworkStatistics
-from .cautions import cautions
-from .datum import has_levelled_datum, refuse_without_datum, shows_geoid_offset
+from .datum import refuse_without_datum, shows_geoid_offset
 from .equation_system import form_equations, form_weights, scaled_covariances
 from .equations import QUANTITIES, SEPARATION
 from .geoid_error import ErrorSurface, GeoidError
@@ -25,100 +21,13 @@ from .iteration import Converged, Problem, given_sites, iterate, undetermined
 from .layout import Layout
 from .options import USUAL, Options
 from .records import AT_ONE_STATION, Network
-from .separations import NetworkGeoid, geoid_at, geoid_label
+from .result import AdjustedNetwork
+from .separations import NetworkGeoid, geoid_at
 from .sites import Sites
 
 _MEANINGLESS_SD: Final = 25.0
 """Metres, beyond what the measured coordinates that give the datum account for."""
 _MEANINGLESS_ERROR_SD: Final = 100.0
-
-
-@dataclass(frozen=True, eq=False)
-class AdjustedNetwork:
-    """One entry a station, in degrees and metres. What nothing determines is NaN."""
-
-    layout: Layout
-    geoid: NetworkGeoid | None
-    options: Options
-    sites: Sites
-    """Every station, including coordinates that are only approximate."""
-    model_separation: FloatArray
-    """The geoid's own N, before any estimated error."""
-    sd: FloatArray
-    """Indexed [station, (east, north, up, levelled height)]. The geoid is taken as exact, but
-    for its estimated error."""
-    residuals: FloatArray
-    """Adjusted − observed for each line of the layout, including those that are switched off."""
-    line_sd: FloatArray
-    statistics: NetworkStatistics
-    iterations: int
-    geoid_error: GeoidError | None = None
-    uncorrected: NetworkStatistics | None = None
-    """The statistics with the geoid taken as it is, if its error was estimated."""
-
-    @property
-    def network(self) -> Network:
-        return self.layout.network
-
-    @property
-    def is_scaled(self) -> bool:
-        return self.options.scale_sd and self.statistics.dof > 0
-
-    @property
-    def latitude(self) -> FloatArray:
-        return np.degrees(self.sites.latitude) + self._blank(1)
-
-    @property
-    def longitude(self) -> FloatArray:
-        return np.degrees(self.sites.longitude) + self._blank(0)
-
-    @property
-    def xyz(self) -> FloatArray:
-        return self.sites.xyz + (self._blank(0) + self._blank(1) + self._blank(2))[:, None]
-
-    @property
-    def ellipsoidal_height(self) -> FloatArray:
-        return self.sites.ellipsoidal_height + self._blank(2)
-
-    @property
-    def separation(self) -> FloatArray:
-        """N, with the estimated error added."""
-        return np.where(np.isnan(self.model_separation), np.nan, self.sites.separation)
-
-    @property
-    def levelled_height(self) -> FloatArray:
-        return self.ellipsoidal_height - self.separation
-
-    @property
-    def height_datum(self) -> str | None:
-        """What the levelled heights are on."""
-        if self.geoid is None:
-            return None
-        if has_levelled_datum(self.layout):
-            return "the datum of the given levelled heights"
-        if isinstance(self.geoid, Geoid):
-            return self.geoid.info.height_datum
-        return f"the datum of {geoid_label(self.geoid)}"
-
-    @cached_property
-    def error_at_stations(self) -> tuple[FloatArray, FloatArray]:
-        """The correction to N and its standard deviation; NaN if it was not estimated."""
-        blank = np.where(self.layout.measured, 0.0, np.nan)
-        if self.geoid_error is None:
-            return blank + np.nan, blank + np.nan
-        values, sd = self.geoid_error.at(*self.sites.map_places[::-1])
-        return values + blank, sd + blank
-
-    @cached_property
-    def warnings(self) -> list[str]:
-        return cautions(self.layout, self.geoid, self.options, self.sites, self.sd)
-
-    def describe(self, row: int) -> str:
-        """Name the reading in a row of the statistics."""
-        return self.layout.describe(int(np.flatnonzero(self.layout.used)[row]))
-
-    def _blank(self, axis: int) -> FloatArray:
-        return np.where(np.isnan(self.sd[:, axis]), np.nan, 0.0)
 
 
 def adjust_network(

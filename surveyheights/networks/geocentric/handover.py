@@ -18,10 +18,10 @@ from ...points.reading import make_points
 from ..diagram import connected_parts
 from ..engine import analyse, solve
 from ..weights import ObservationWeights
-from .adjustment import AdjustedNetwork
 from .datum import has_ellipsoidal_datum
 from .layout import IN_HEIGHT, Layout
 from .records import LEVELLING
+from .result import AdjustedNetwork
 
 _LEAST_SD: Final = 0.001
 """A fixed station's is zero, which would give its mark all the weight of a fit."""

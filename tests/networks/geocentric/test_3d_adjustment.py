@@ -82,7 +82,7 @@ def test_a_blunder_is_named_and_shows_in_full_once_ignored(tmp_path):
     network, geoid = survey.network(tmp_path), survey.geoid(tmp_path)
     result = adjust_network(network, geoid)
     assert result.statistics.global_test == "fail"
-    assert result.describe(result.statistics.worst) == "the levelled difference from S06 to S07"
+    assert result.describe_row(result.statistics.worst) == "the levelled difference from S06 to S07"
     mended = adjust_network(changed(network, index, ignored=True), geoid)
     assert mended.statistics.dof == result.statistics.dof - 1
     assert mended.residuals[~mended.layout.used] == pytest.approx(-0.15, abs=0.015)

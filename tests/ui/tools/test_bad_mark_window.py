@@ -1,7 +1,7 @@
 """Find the bad mark, through its real widgets."""
 
 import pytest
-from support.network_host import NetworkHost
+from support.tool_host import StandInHost
 
 from surveyheights.heights.geoid_choice import open_geoid
 from surveyheights.points.marks import MarkRole
@@ -18,7 +18,7 @@ WGS72 = parse_system("WGS72")
 @pytest.fixture
 def opened(qtbot):
     def open_window(**job):
-        window = BadMarkWindow(NetworkHost(**job), None)
+        window = BadMarkWindow(StandInHost(**job), None)
         qtbot.addWidget(window)
         wait_for_tasks()
         return window

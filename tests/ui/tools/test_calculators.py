@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 from pypdf import PdfReader
-from support.network_host import NetworkHost
+from support.tool_host import StandInHost
 
 from surveyheights.gravity.height_systems import HeightSystem
 from surveyheights.points.tables import read_table
@@ -19,7 +19,7 @@ FIRST_FORM = Path(__file__).parents[2] / "data" / "geocentric_and_calculators_fo
 @pytest.fixture
 def opened(qtbot):
     def open_window(kind, host=None):
-        window = kind(host or NetworkHost())
+        window = kind(host or StandInHost())
         qtbot.addWidget(window)
         return window
 
@@ -74,7 +74,7 @@ def test_both_reports_are_written(opened, tmp_path):
 
 
 def test_what_the_first_release_saved_still_opens(opened):
-    host = NetworkHost(states=json.loads(FIRST_FORM.read_text()))
+    host = StandInHost(states=json.loads(FIRST_FORM.read_text()))
     assert opened(PlannerWindow, host).value.best_order == "third"
     heights = opened(HeightCalculatorWindow, host).result.heights
     assert heights[HeightSystem.HELMERT][0] == pytest.approx(500)
@@ -82,6 +82,6 @@ def test_what_the_first_release_saved_still_opens(opened):
 
 @pytest.mark.parametrize("kind", [PlannerWindow, HeightCalculatorWindow])
 def test_a_newer_state_is_reported_and_kept(opened, kind):
-    window = opened(kind, NetworkHost(states={kind.state_key: {"version": 2}}))
+    window = opened(kind, StandInHost(states={kind.state_key: {"version": 2}}))
     assert "newer version" in window.banner.text()
     assert window.host.states == {kind.state_key: {"version": 2}}

@@ -1,11 +1,10 @@
 import json
-from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
-from support.network_host import NetworkHost
+from support.tool_host import StandInHost
 
 from surveyheights.geoids.opening import open_grid_geoid
 from surveyheights.points.marks import MarkRole
@@ -17,18 +16,10 @@ from surveyheights.ui.tools.geocentric import GeocentricWindow
 FIRST_FORM = Path(__file__).parents[2] / "data" / "geocentric_and_calculators_form_1.json"
 
 
-@dataclass
-class Host(NetworkHost):
-    points: object = None
-
-    def use_points(self, points):
-        self.points = points
-
-
 @pytest.fixture
 def opened(qtbot):
     def open_window(host=None):
-        window = GeocentricWindow(host or Host())
+        window = GeocentricWindow(host or StandInHost())
         qtbot.addWidget(window)
         wait_for_tasks()
         return window
@@ -110,7 +101,7 @@ def test_the_settings_reach_the_adjustment(window):
 
 def test_opening_tables_one_at_a_time_with_the_geoid_of_the_job(window, opened, samples, qtbot):
     window.use_as_control()
-    fresh = opened(Host(window.host.control, open_grid_geoid("egm2008")))
+    fresh = opened(StandInHost(window.host.control, open_grid_geoid("egm2008")))
     timer = QTimer(interval=20)
 
     def accept():
@@ -138,7 +129,7 @@ def test_a_file_that_names_no_frame_is_asked_about(opened, tmp_path, monkeypatch
 
 
 def test_a_network_saved_by_the_first_release_still_opens(opened):
-    result = opened(Host(states=json.loads(FIRST_FORM.read_text()))).result
+    result = opened(StandInHost(states=json.loads(FIRST_FORM.read_text()))).result
     assert result.statistics.dof == 8
     as_first_adjusted = [346.2386, 480.0989, 446.7892, 302.5181]
     assert result.ellipsoidal_height == pytest.approx(as_first_adjusted, abs=1e-4)
@@ -161,6 +152,6 @@ def test_a_damaged_state_is_reported_and_kept(opened, place, value, words):
         part = part[key]
     part[place[-1]] = value
     before = json.dumps(states)
-    window = opened(Host(states=states))
+    window = opened(StandInHost(states=states))
     assert words in window.banner.text()
     assert (window.result, json.dumps(window.host.states)) == (None, before)

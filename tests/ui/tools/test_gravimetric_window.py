@@ -1,9 +1,8 @@
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 
 import pytest
 from PySide6.QtWidgets import QApplication
-from support.network_host import NetworkHost
+from support.tool_host import StandInHost
 
 from surveyheights.geoids.opening import open_grid_geoid
 from surveyheights.gravity.kernels import Kernel
@@ -12,14 +11,6 @@ from surveyheights.points.marks import Control, MarkRole
 from surveyheights.points.tables import read_table
 from surveyheights.ui.parts import file_dialogs, import_dialog, messages, tasks
 from surveyheights.ui.tools.gravimetric import STATE_KEY, GravimetricWindow
-
-
-@dataclass
-class Host(NetworkHost):
-    used_geoid: Path | None = None
-
-    def use_geoid(self, path):
-        self.used_geoid = path
 
 
 @pytest.fixture(autouse=True)
@@ -33,7 +24,7 @@ def told(monkeypatch):
 
 @pytest.fixture
 def window(qtbot):
-    made = GravimetricWindow(Host(), None)
+    made = GravimetricWindow(StandInHost(), None)
     qtbot.addWidget(made)
     made.show()
     return made
@@ -113,7 +104,7 @@ def test_the_settings_are_kept_in_the_job(window, choose, qtbot, samples):
 
 
 def test_damaged_settings_are_reported(qtbot):
-    window = GravimetricWindow(Host(states={STATE_KEY: {"choices": 3}}), None)
+    window = GravimetricWindow(StandInHost(states={STATE_KEY: {"choices": 3}}), None)
     qtbot.addWidget(window)
     assert "cannot be opened" in window.banner.text()
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
-from support.network_host import NetworkHost
+from support.tool_host import StandInHost
 
 from surveyheights.heights.geoid_choice import open_geoid
 from surveyheights.points.systems import parse_system
@@ -38,7 +38,7 @@ def opened(qtbot, told):
 
 @pytest.fixture
 def window(opened):
-    window = opened(NetworkHost())
+    window = opened(StandInHost())
     window.open_sample()
     wait_for_tasks()
     return window
@@ -110,7 +110,7 @@ def test_every_editable_column_sets_its_own_field(window):
 
 
 def test_a_network_typed_from_nothing(opened):
-    window = opened(NetworkHost())
+    window = opened(StandInHost())
     for _ in range(2):
         press(window.stations, "Add")
     press(window.observations, "Add")
@@ -162,7 +162,7 @@ def test_another_geoid_is_never_substituted(window, opened):
 
 def test_a_network_from_a_newer_program_is_not_replaced_unasked(opened, monkeypatch):
     monkeypatch.setattr(messages, "ask", lambda *_: None)
-    window = opened(NetworkHost(states={"height_network": {"version": 9}}))
+    window = opened(StandInHost(states={"height_network": {"version": 9}}))
     assert "newer SurveyHeights" in window.banner.text()
     press(window.stations, "Add")
     press(window, "Sample")
@@ -181,7 +181,7 @@ def test_files_are_opened_through_the_preview(opened, samples, monkeypatch):
     monkeypatch.setattr(
         file_dialogs, "ask_open", lambda _, title, __: samples / f"height_network_{title[5:]}.csv"
     )
-    window = opened(NetworkHost())
+    window = opened(StandInHost())
     press(window, "Open observations…")
     assert len(window.network.stations) == 10
     assert (

@@ -2,19 +2,23 @@
 
 import json
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from surveyheights.details import JobDetails
 from surveyheights.geoids.model import Geoid
 from surveyheights.points.marks import Control
+from surveyheights.points.new_points import Points
 
 
 @dataclass
-class NetworkHost:
+class StandInHost:
     control: Control = field(default_factory=Control)
     geoid: Geoid | None = None
     details: JobDetails = field(default_factory=JobDetails)
     input_paths: tuple[str, ...] = ()
     states: dict = field(default_factory=dict)
+    points: Points | None = None
+    used_geoid: Path | None = None
 
     def saved_state(self, tool):
         return self.states.get(tool)
@@ -24,3 +28,9 @@ class NetworkHost:
 
     def use_control(self, control):
         self.control = control
+
+    def use_points(self, points):
+        self.points = points
+
+    def use_geoid(self, path):
+        self.used_geoid = path
