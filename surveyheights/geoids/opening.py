@@ -104,6 +104,9 @@ class _Request:
 
 def _find(name_or_path: str | Path) -> tuple[Path, catalogue.AvailableGeoid | None]:
     """A model's name comes first, then a file, then the name of a file in the user's library."""
+    if name_or_path == "":
+        # As a path it would be the current folder. A script's unset variable gives this.
+        raise RefusedError("the geoid's name is blank.")
     available = catalogue.available_geoids()
     path = Path(name_or_path)
     known = catalogue.find_model(name_or_path) if isinstance(name_or_path, str) else None

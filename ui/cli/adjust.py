@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--free",
         nargs="?",
+        action="extend",
         const=[],
         type=name_list,
         metavar="A,B",
@@ -83,16 +84,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     network = _read(arguments)
-    geoid = open_geoid(arguments.geoid) if arguments.geoid else None
+    geoid = None if arguments.geoid is None else open_geoid(arguments.geoid)
     pairs = [_pair(network, names) for names in arguments.between]
     result = adjust_heights(network, geoid)
     if arguments.report:
         geoid_path = geoid.info.source.path if geoid else None
         inputs = [arguments.stations, arguments.observations, geoid_path]
         write_report(height_network_report(result, JobDetails()), arguments.report, inputs)
+    warnings = [*result.warnings, *_on_idle_flags(arguments)]
     if arguments.json:
-        return Outcome([], _data(result, pairs), result.warnings)
-    return Outcome(_summary(result, pairs), warnings=result.warnings)
+        return Outcome([], _data(result, pairs), warnings)
+    return Outcome(_summary(result, pairs), warnings=warnings)
+
+
+def _on_idle_flags(arguments: argparse.Namespace) -> list[str]:
+    given = arguments.geoid_sd is not None or arguments.geoid_as == "lines"
+    if given and arguments.geoid is None:
+        return ["No geoid was used: --geoid-sd and --geoid-as do nothing without --geoid."]
+    return []
 
 
 def _read(arguments: argparse.Namespace) -> HeightNetwork:

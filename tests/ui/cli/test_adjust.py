@@ -32,6 +32,19 @@ def test_the_keys_for_scripts(run, files):
     assert result["between"][0]["levelled_height"] == pytest.approx(rise)
 
 
+def test_a_second_free_adds_to_the_datum(run, files):
+    words = ("adjust", *files, "--crs", "WGS72", "--json", "--free", "MRA8")
+    both = run(*words, "--free", "KARRABEIN").json["stations"]
+    assert both == run(*words[:-1], "MRA8,KARRABEIN").json["stations"]
+    assert both != run(*words).json["stations"]
+
+
+@pytest.mark.parametrize("words", [("--geoid-sd", "0.1"), ("--geoid-as", "lines")])
+def test_the_geoids_flags_without_a_geoid_are_warned_of(run, files, words):
+    result = run("adjust", *files, "--crs", "WGS72", "--json", *words).json
+    assert "No geoid was used" in result["warnings"][-1]
+
+
 def test_the_report(run, files, tmp_path, qapp):
     assert run("adjust", *files, "--crs", "WGS72", "--report", tmp_path / "a.pdf").status == 0
     pages = [page.extract_text() for page in PdfReader(tmp_path / "a.pdf").pages]
@@ -53,6 +66,7 @@ def test_a_network_without_positions_is_reported_as_a_diagram(run, published, tm
         (("--between", "MRA8,X"), "names X"),
         (("--free", "X"), "names X"),
         (("--geoid", "egm96", "--geoid-sd", "nan"), "standard deviation must be"),
+        (("--geoid", ""), "name is blank"),
         (("--geoid", "column"), "gives no height"),
     ],
 )
