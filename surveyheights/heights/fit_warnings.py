@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import FloatArray
+from ..confidence import NORMAL_95
 from ..phrases import counted, listed
 from ..points.headings import height_datum_named
 from ..points.marks import MarkRole
@@ -13,7 +14,7 @@ from .control_warnings import control_warnings, why_no_test
 from .fitting import Fit
 from .geoid_choice import open_geoid
 from .masking import marks_apart
-from .model import NO_SURFACE, NORMAL_95
+from .model import NO_SURFACE
 
 _SAFE_ALONG_A_LINE = (NO_SURFACE, "order0", "line")
 _GLOBAL_OFFSET_LIMIT = 3.0

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, TextArray
+from ..confidence import NORMAL_95
 from ..geoids.model import Geoid
 from ..phrases import capitalised
 from ..points.systems import CoordinateSystem
@@ -15,7 +16,6 @@ from ..surfaces.registry import SURFACES
 from .geoid_choice import ColumnGeoid, geoid_for_system, geoid_positions
 
 NO_SURFACE = "none"
-NORMAL_95 = 1.96
 
 
 @dataclass(frozen=True, eq=False)

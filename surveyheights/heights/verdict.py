@@ -7,12 +7,11 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import FloatArray, root_mean_square
-from ..confidence import student_factor
+from ..confidence import NORMAL_95, student_factor
 from ..phrases import counted, listed
 from ..points.marks import MarkRole
 from .fit_warnings import why_no_pass
 from .fitting import Fit
-from .model import NORMAL_95
 
 # One mark may agree by luck.
 _FEWEST_TESTS = 2

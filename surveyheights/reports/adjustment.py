@@ -14,7 +14,6 @@ from ..networks.statistics import NetworkStatistics
 from ..phrases import counted
 from .document import Column, Facts
 from .figures import ChartFigure, Guide, Series
-from .long_tables import printable as printable
 
 DECIMALS = 4
 """Of a metre, in the tables of a network."""
