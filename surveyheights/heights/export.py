@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 _BLOCK_ROWS = 32_768
+_NEARLY_A_HALF = 0.4999
 _MISLEADING_EXTENSIONS = (".xls", ".xlsm", ".ods", ".dwg", ".pdf", ".shjob")
 _FORMULA = r"^(?:[\t\r]|\s*[=+@-])"
 # A signed number or angle in any notation, or a dash that stands for nothing.
@@ -75,7 +76,7 @@ def write_csv(
     if options.for_excel:
         stream.write(codecs.BOM_UTF8)
     for number, columns in enumerate(_column_blocks(blocks, options)):
-        rows = [[_as_cells(column, options.decimals) for column in columns]]
+        rows = [[_as_cells(column) for column in columns]]
         if number == 0 and options.headings:
             rows.insert(0, [_never_a_formula(pl.Series([column.heading])) for column in columns])
         for cells in rows:
@@ -86,8 +87,6 @@ def write_csv(
                 include_header=False,
                 separator=separator,
                 line_terminator="\r\n" if options.for_excel else "\n",
-                float_precision=options.decimals,
-                float_scientific=False,
             )
             stream.write(buffer.getbuffer())
 
@@ -143,16 +142,19 @@ def _column_blocks(
         count += len(heights.points)
 
 
-def _as_cells(column: ExportColumn, usual_decimals: int) -> "pl.Series":
+def _as_cells(column: ExportColumn) -> "pl.Series":
+    """Numbers become fixed decimals, which polars writes four times as fast as floats."""
     import polars as pl
 
     if column.decimals is None:
         return _never_a_formula(column.values)
-    if column.decimals == usual_decimals:
-        return column.values
     values = column.values.to_numpy()
-    texts = [f"{value:.{column.decimals}f}" for value in values.tolist()]
-    return pl.Series(texts, dtype=pl.String).scatter(np.flatnonzero(np.isnan(values)), None)
+    # Scaling can carry a value across a half, and the file would then differ from the report.
+    scaled = values * 10.0**column.decimals
+    halves = np.flatnonzero(np.abs(scaled - np.rint(scaled)) > _NEARLY_A_HALF)
+    rounded = [round(value, column.decimals) for value in values[halves].tolist()]
+    exact = column.values.clone().scatter(halves, rounded) if rounded else column.values
+    return exact.cast(pl.Decimal(scale=column.decimals))
 
 
 def _never_a_formula(cells: "pl.Series") -> "pl.Series":

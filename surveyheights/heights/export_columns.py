@@ -148,7 +148,7 @@ def _column(
         return ExportColumn(heading, texts)
     values, decimals = _numbers(key, heights, options)
     # What rounds to nothing must not be written as -0.000.
-    values = np.where(np.abs(values) <= 0.5 * 10.0**-decimals, 0.0, values)
+    values = np.where(np.abs(values) < 0.5 * 10.0**-decimals, 0.0, values)
     return ExportColumn(heading, pl.Series(values, nan_to_null=True), decimals)
 
 

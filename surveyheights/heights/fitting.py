@@ -252,16 +252,17 @@ class Fitter:
             )
             raise self._refusal(
                 f"there is no geoid height at {listed(control.names_where(missing))}: {reason}. "
-                f"{mend}, or exclude those marks"
+                f"{mend}, or exclude those marks",
+                control.marks[missing.argmax()].line,
             )
         return heights
 
-    def _refusal(self, cause: str) -> RefusedError:
+    def _refusal(self, cause: str, line: int | None = None) -> RefusedError:
         source = self._control.source
         cause = f"{cause.rstrip('.')}."
-        return (
-            RefusedError(cause, source=source.name) if source else RefusedError(capitalised(cause))
-        )
+        if source is None:
+            return RefusedError(capitalised(cause))
+        return RefusedError(cause, source=source.name, line=line)
 
 
 def fit_model(

@@ -1,8 +1,9 @@
 """Transforming a file of any length, with only a few blocks of it in memory."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 from typing import TypeVar
@@ -38,11 +39,9 @@ class HeightStream:
         self.first = self._transformed(*next(self._blocks))
 
     def write(self, writer: Callable[[Iterable[Heights]], Item]) -> Item:
-        """Reading, transforming and writing each run in their own thread, a block apart."""
-        with closing(_one_ahead(self._blocks)) as read:
-            transformed = (self._transformed(*block) for block in read)
-            with closing(_one_ahead(transformed)) as rest:
-                return writer(chain([self.first], rest))
+        """The next blocks are transformed in another thread while one is written."""
+        with made_ahead((self._transformed(*block) for block in self._blocks), 2) as rest:
+            return writer(chain([self.first], rest))
 
     @property
     def summary(self) -> Heights:
@@ -77,10 +76,21 @@ def points_named(name: str, blocks: PointBlocks) -> Points | None:
     return joined(found) if found else None
 
 
-def _one_ahead(items: Iterator[Item]) -> Generator[Item]:
-    """The same items, each made in another thread while the one before it is in use."""
-    with ThreadPoolExecutor(max_workers=1) as thread:
-        coming = thread.submit(next, items, None)
-        while (item := coming.result()) is not None:
-            coming = thread.submit(next, items, None)
+@contextmanager
+def made_ahead(items: Iterator[Item], count: int) -> Iterator[Iterator[Item]]:
+    """The same items, made in another thread from now on, up to `count` before they are used."""
+    thread = ThreadPoolExecutor(max_workers=1)
+
+    def another() -> Future[Item | None]:
+        return thread.submit(next, items, None)
+
+    def in_order() -> Iterator[Item]:
+        while (item := coming.popleft().result()) is not None:
+            coming.append(another())
             yield item
+
+    try:
+        coming = deque(another() for _ in range(count))
+        yield in_order()
+    finally:
+        thread.shutdown(cancel_futures=True)

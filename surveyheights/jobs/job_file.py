@@ -177,6 +177,7 @@ def _mark_from_json(stored: Stored) -> Mark:
         height_source=stored.text("height_source"),
         geoid_height=length("geoid_height") if has_geoid_height else None,
         group=stored.text("group"),
+        line=stored.optional("line", int),
     )
 
 

@@ -1,7 +1,7 @@
 """Benchmarks: places whose ellipsoidal and levelled heights are both known."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -41,6 +41,8 @@ class Mark:
     """How the levelled height was found, such as "spirit levelling" or "GPS"."""
     geoid_height: float | None = None
     group: str = ""
+    line: int | None = field(default=None, compare=False)
+    """Where it stood in its file."""
 
 
 @dataclass(frozen=True)

@@ -255,6 +255,7 @@ def _marks(
             origins[row],
             None if np.isnan(geoid_height[row]) else float(geoid_height[row]),
             groups[row],
+            int(table.lines[row]),
         )
         for row in rows
     )

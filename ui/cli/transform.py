@@ -28,7 +28,7 @@ from surveyheights.heights.export_columns import (
 from surveyheights.heights.geoid_reference import GeoidReference
 from surveyheights.heights.height_datum import LOCAL_DATUM
 from surveyheights.heights.model import NO_SURFACE
-from surveyheights.heights.streaming import HeightStream, points_named
+from surveyheights.heights.streaming import HeightStream, made_ahead, points_named
 from surveyheights.heights.transform import Heights, transform
 from surveyheights.jobs.job import Job
 from surveyheights.jobs.job_file import load_job
@@ -47,6 +47,9 @@ from .options import add_reading_options, chosen_system, name_list, read_options
 from .outcome import DONE, SOME_POINTS_BLANK, Outcome
 from .progress_bar import terminal_progress
 
+Block = tuple[Points, InputTable]
+
+_BLOCKS_AHEAD = 20
 _MOST_BYTES_HELD = 20_000_000
 
 
@@ -88,7 +91,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     listed = None
     # Every output is staged until all are whole, so that a refusal touches none of them.
     with ExitStack() as staged:
-        with terminal_progress() as progress, closing(_blocks(arguments, job)) as blocks:
+        with terminal_progress() as progress, _read_ahead(_blocks(arguments, job)) as blocks:
             solution, stream = _begin(arguments, job, blocks, progress)
             _refuse_overwriting(arguments, solution)
             report = arguments.report and staged.enter_context(replacing(arguments.report))
@@ -137,16 +140,25 @@ def _departures_from_job(arguments: argparse.Namespace, job: Job, heights: Heigh
     return sentences
 
 
-def _blocks(arguments: argparse.Namespace, job: Job | None) -> Generator[tuple[Points, InputTable]]:
+def _blocks(arguments: argparse.Namespace, job: Job | None) -> Generator[Block]:
     place = JobPlace.of(job.control) if job else None
     system, options = chosen_system(arguments), read_options(arguments)
     return stream_points(arguments.points, system, options, place, levelled=arguments.reverse)
 
 
+@contextmanager
+def _read_ahead(blocks: Generator[Block]) -> Iterator[Iterator[Block]]:
+    """Reading goes on while the model is fitted. The first block is read here, for its imports."""
+    with closing(blocks):
+        first = next(blocks)
+        with made_ahead(blocks, _BLOCKS_AHEAD) as rest:
+            yield chain([first], rest)
+
+
 def _begin(
     arguments: argparse.Namespace,
     job: Job | None,
-    blocks: Generator[tuple[Points, InputTable]],
+    blocks: Iterator[Block],
     progress: Progress,
 ) -> tuple[Solution, HeightStream]:
     """Without a job, the model cannot be made until the first rows have shown their system."""

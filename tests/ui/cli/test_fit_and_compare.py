@@ -111,3 +111,11 @@ def test_compare_refuses_a_geoid_that_it_cannot_use(run, samples):
     result = run("compare", samples / "wa_grid_control.csv", "--geoid", "egm2008")
     assert result.status == 2
     assert "local grid" in result.err
+
+
+def test_a_mark_off_the_geoid_is_refused_by_its_line(run, tmp_path):
+    control = tmp_path / "marks.csv"
+    control.write_text("name,lat,lon,h,H\nIn,-36.71,119.83,5,43\nOut,50.91,10.87,50,2\n")
+    result = run("fit", control, "--crs", "WGS84", "--geoid", "egm2008")
+    assert result.status == 2
+    assert "marks.csv, line 3: there is no geoid height at Out: outside EGM2008" in result.err
