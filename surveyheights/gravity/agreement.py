@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import RefusedError
 from ..geoids.datum_rules import check_datum
-from ..points.geocentric import to_geocentric
+from ..points.lengths import Ground
 from ..points.marks import Control, MarkRole
 from ..progress import Progress, no_progress
 from .harmonic_geoid import HarmonicGeoid
@@ -122,7 +122,6 @@ def _lines(latitude: FloatArray, longitude: FloatArray) -> tuple[IntArray, IntAr
     count = min(len(latitude), MOST_MARKS_PAIRED)
     paired = np.linspace(0, len(latitude) - 1, count).round().astype(np.int64)
     start, end = (paired[index] for index in np.triu_indices(count, 1))
-    position = np.column_stack(to_geocentric(latitude, longitude, np.zeros(len(latitude))))
-    length = np.linalg.norm(position[end] - position[start], axis=1)
+    length = Ground.at(latitude, longitude).lengths(start, end)
     long_enough = length >= SHORTEST_LINE
     return start[long_enough], end[long_enough], length[long_enough]

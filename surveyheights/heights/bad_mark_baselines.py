@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, IntArray, root_mean_square
 from ..errors import RefusedError
 from ..levelling import LIMIT_MM_PER_ROOT_KM
-from ..networks.lengths import Ground
+from ..points.lengths import Ground
 from ..points.marks import Control
 
 LIMIT_PPM = 10.0

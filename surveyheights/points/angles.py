@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
+from ..degrees import SECONDS_PER_DEGREE
 from ..errors import RefusedError
 
 Axis = Literal["latitude", "longitude"]
@@ -43,7 +44,7 @@ class WrittenAngle:
         # AUSPOS rounds 59.96 seconds to 60.0 and does not carry.
         if minutes >= 60 or seconds > 60:
             return None
-        size = degrees + minutes / 60 + seconds / 3600
+        size = degrees + minutes / 60 + seconds / SECONDS_PER_DEGREE
         return -size if self.negative else size
 
 
@@ -99,12 +100,6 @@ def format_angle(degrees: float, axis: Axis | None = None, *, decimals: int = 2)
     return f"{text} {_LETTERS[axis][negative]}"
 
 
-def format_hp(degrees: float, *, decimals: int = 5) -> str:
-    """HP notation, with that many decimals of a second."""
-    negative, whole, minutes, seconds = _sexagesimal(degrees, decimals)
-    return f"{'-' if negative else ''}{whole}.{minutes:02d}{seconds.replace('.', '')}"
-
-
 def _hp_parts(number: str) -> tuple[str, ...]:
     whole, _, fraction = number.partition(".")
     digits = fraction.ljust(4, "0")
@@ -114,7 +109,7 @@ def _hp_parts(number: str) -> tuple[str, ...]:
 def _sexagesimal(degrees: float, decimals: int) -> tuple[bool, int, int, str]:
     # Rounding once, in whole ticks, carries 59.999 seconds into the minutes.
     per_second = 10**decimals
-    ticks = round(abs(float(degrees)) * 3600 * per_second)
+    ticks = round(abs(float(degrees)) * SECONDS_PER_DEGREE * per_second)
     all_minutes, rest = divmod(ticks, 60 * per_second)
     seconds = f"{rest / per_second:0{decimals + 3 if decimals else 2}.{decimals}f}"
     return bool(degrees < 0 and ticks > 0), all_minutes // 60, all_minutes % 60, seconds

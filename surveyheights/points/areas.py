@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
+from ..ellipsoid import METRES_PER_DEGREE
 from .options import Choice, QuestionError
 from .systems import CoordinateSystem
 
@@ -12,7 +13,6 @@ from .systems import CoordinateSystem
 _MARGIN_DEGREES = 3.5
 _LARGEST_COORDINATE = 1e8
 _FAR_METRES = 50_000.0
-_METRES_PER_DEGREE = 111_000.0
 _MUCH_NEARER = 20
 _ROUND_TRIP_METRES = 10.0
 
@@ -104,7 +104,7 @@ def check_near(
     if not present.any():
         return
     x, y = x[present], y[present]
-    scale = _METRES_PER_DEGREE if system.is_geographic else 1.0
+    scale = METRES_PER_DEGREE if system.is_geographic else 1.0
 
     def distance(east: FloatArray, north: FloatArray) -> float:
         return scale * float(np.median(np.hypot(east - centre[0], north - centre[1])))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..arrays import FloatArray
+from ..degrees import SECONDS_PER_DEGREE, longitudes_near
 from ..errors import RefusedError
 from .angles import INVISIBLE, MINUS_SIGNS, Axis, parse_angle, split_angle
 
@@ -118,7 +119,7 @@ def parse_angles(cells: "pl.Series", axis: Axis, *, hp: bool) -> Parsed:
                 values[row] = parse_angle(text, axis, hp=hp)
             except RefusedError as refusal:
                 faults[row] = refusal.cause.removesuffix(".")
-    return Parsed(np.where(np.abs(values) > 180, (values + 180) % 360 - 180, values), faults)
+    return Parsed(longitudes_near(values, 0.0), faults)
 
 
 def _plain_hp(cells: "pl.Series") -> "pl.Series":
@@ -127,9 +128,8 @@ def _plain_hp(cells: "pl.Series") -> "pl.Series":
 
     found = cells.str.extract_groups(r"^(-?)([0-9]{1,3})\.([0-5][0-9])([0-5][0-9])([0-9]{0,20})$")
     sign, whole, minutes, seconds, fraction = (pl.nth(index) for index in range(5))
-    size = (
-        whole.cast(float) + minutes.cast(float) / 60 + (seconds + "." + fraction).cast(float) / 3600
-    )
+    all_seconds = (seconds + "." + fraction).cast(float)
+    size = whole.cast(float) + minutes.cast(float) / 60 + all_seconds / SECONDS_PER_DEGREE
     return (
         found.struct.unnest().select(pl.when(sign == "-").then(-size).otherwise(size)).to_series()
     )

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import FloatArray, as_floats
+from ..ellipsoid import FLATTENING, SEMI_MAJOR_AXIS
 
 # Bowring's iteration is at a double's precision after two passes, from the sea floor to orbit.
 _BOWRING_PASSES = 3
@@ -22,7 +23,7 @@ class Ellipsoid:
         return self.flattening * (2 - self.flattening)
 
 
-GRS80: Final = Ellipsoid(6_378_137.0, 1 / 298.257222101)
+GRS80: Final = Ellipsoid(SEMI_MAJOR_AXIS, FLATTENING)
 
 
 def to_geocentric(

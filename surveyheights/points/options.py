@@ -64,6 +64,10 @@ class ReadOptions:
     south: bool = False
     """Take latitudes that have no sign as southern."""
 
+    def for_second_file(self, columns: Sequence[str] | None) -> "ReadOptions":
+        """What says where things stand in one file says nothing of the file that goes with it."""
+        return replace(self, columns=columns, heading_line=None, sheet=None)
+
 
 AS_FOUND: Final = ReadOptions()
 
@@ -77,6 +81,12 @@ class Choice:
 
     def applied_to(self, options: ReadOptions) -> ReadOptions:
         return replace(options, **self.changes)
+
+
+ANGLE_CHOICES: Final = (
+    Choice("Decimal degrees", {"angles": "degrees"}),
+    Choice("HP notation (ddd.mmss)", {"angles": "hp"}),
+)
 
 
 class QuestionError(RefusedError):

@@ -1,11 +1,10 @@
 """Deciding what each column stands for, from --columns, the headings or the values."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 from ..errors import RefusedError
 from ..phrases import listed
-from .areas import SOUTH
+from .assignment import Assignment
 from .columns import (
     EASTING,
     ELLIPSOIDAL_HEIGHT,
@@ -20,45 +19,12 @@ from .columns import (
     Layout,
 )
 from .headings import Heading, exported_heights, recognise
-from .options import SKIP, Choice, QuestionError, ReadOptions
+from .options import SKIP, ReadOptions
+from .split_angles import doubt_hemisphere_columns, doubt_split_angles
 from .systems import CoordinateSystem
 from .unheaded import ColumnLooks, are_angles, are_geocentric, guess_roles
 
 _KIND_WORDS = {ELLIPSOIDAL_HEIGHT.key: "ellipsoidal", LEVELLED_HEIGHT.key: "levelled"}
-
-
-@dataclass
-class Assignment:
-    """The role of each column, as far as it is known."""
-
-    layout: Layout
-    headings: tuple[str, ...]
-    keys: list[str | None]
-    notes: list[str] = field(default_factory=list)
-    doubt: QuestionError | None = None
-
-    def is_free(self, key: str) -> bool:
-        return self.layout.has(key) and key not in self.keys
-
-    def give(self, columns: Sequence[int], keys: Sequence[str]) -> None:
-        for column, key in zip(columns, keys, strict=True):
-            self.keys[column] = key
-
-    def choice(self, label: str, changes: dict[int, str]) -> Choice:
-        kept = [None if key in changes.values() else key for key in self.keys]
-        columns = tuple(changes.get(index, key or SKIP) for index, key in enumerate(kept))
-        return Choice(label, {"columns": columns})
-
-    def ask(self, question: str, choices: Sequence[Choice] = (), advice: str = "") -> None:
-        flag = self.layout.columns_flag
-        if choices:
-            example = ",".join(choices[0].changes["columns"])
-            usual = f"Give each column's role in order, such as {flag} {example}."
-        else:
-            roles = ", ".join(role.key for role in self.layout.roles)
-            usual = f"Give each column's role in order with {flag}. The roles are {roles}."
-        advice = advice or usual
-        self.doubt = self.doubt or QuestionError(question, flag, choices, advice=advice)
 
 
 def assign_roles(
@@ -89,8 +55,8 @@ def assign_roles(
     else:
         found.ask("the file has no headings, and its values do not show what each column is.")
     _ask_for_missing(found)
-    _refuse_split_angles(found, looks)
-    _refuse_hemisphere_columns(found, looks, options)
+    doubt_split_angles(found, looks)
+    doubt_hemisphere_columns(found, looks, options)
     return found
 
 
@@ -247,38 +213,6 @@ def _ask_for_missing(found: Assignment) -> None:
         named = [f'"{heading}"' for heading in found.headings if heading]
         among = f" among {listed(named, most=12)}" if named else ""
         found.ask(f"no column was found for {listed(labels)}{among}.")
-
-
-def _refuse_split_angles(found: Assignment, looks: Sequence[ColumnLooks]) -> None:
-    """The first of three columns of degrees, minutes and seconds would pass for the angle."""
-    for column, key in enumerate(found.keys[:-2]):
-        if key not in GEOGRAPHIC_KEYS or looks[column].is_angle or looks[column].decimals:
-            continue
-        minutes, seconds = looks[column + 1], looks[column + 2]
-        is_free = not found.headings[column + 1] or found.keys[column + 1] is None
-        if is_free and minutes.size < 60 and seconds.size <= 60 and len(looks) >= column + 6:
-            found.doubt = QuestionError(
-                "degrees, minutes and seconds seem to be in columns of their own.",
-                found.layout.columns_flag,
-                advice="Put each angle in one cell, such as -37 48 46.1.",
-            )
-
-
-def _refuse_hemisphere_columns(
-    found: Assignment, looks: Sequence[ColumnLooks], options: ReadOptions
-) -> None:
-    """An S or a W in the next column would be lost, and its angle taken as positive."""
-    for column, key in enumerate(found.keys[:-1]):
-        letters = {cell.upper() for cell in looks[column + 1].cells}
-        unsigned = not any(cell.startswith("-") for cell in looks[column].cells)
-        if key not in GEOGRAPHIC_KEYS or found.keys[column + 1] or not unsigned:
-            continue
-        question = "the hemisphere seems to be in a column of its own."
-        if letters == {"S"} and not options.south:
-            found.doubt = found.doubt or SOUTH.question(question, None)
-        elif letters in ({"N", "S"}, {"W"}, {"E", "W"}):
-            advice = "Give each angle its sign or its letter, such as 37.81S."
-            found.doubt = QuestionError(question, found.layout.columns_flag, advice=advice)
 
 
 def _quoted(found: Assignment, column: int) -> str:

@@ -9,13 +9,14 @@ import polars as pl
 from ..errors import RefusedError
 from ..phrases import listed
 from .angles import format_angle, parse_angle
+from .assignment import Assignment
 from .cells import PADDING, Notation, find_notation, possible_hp
 from .columns import GEOGRAPHIC_KEYS, GRID_KEYS, HEIGHT_KEYS, Layout
 from .headings import exported_heights, recognise
 from .input_table import Understanding
-from .options import METRES_PER_UNIT, UNIT_NAMES, Choice, QuestionError, ReadOptions
+from .options import ANGLE_CHOICES, METRES_PER_UNIT, UNIT_NAMES, Choice, QuestionError, ReadOptions
 from .raw_table import RawTable
-from .roles import Assignment, assign_roles
+from .roles import assign_roles
 from .systems import CoordinateSystem
 from .unheaded import ColumnLooks
 
@@ -171,10 +172,7 @@ def _angle_notation(
         f"the angles could be decimal degrees or HP notation (ddd.mmss): {example} is "
         f"{as_degrees} as one and {as_hp} as the other.",
         "--angles",
-        [
-            Choice("Decimal degrees", {"angles": "degrees"}),
-            Choice("HP notation (ddd.mmss)", {"angles": "hp"}),
-        ],
+        ANGLE_CHOICES,
         advice="Give --angles degrees or --angles hp.",
     )
 

@@ -12,7 +12,7 @@ from .cells import looks_like_angle, looks_numeric
 from .columns import CODE, GEOCENTRIC_KEYS, GEOGRAPHIC_KEYS, GRID_KEYS, NAME, Layout
 from .systems import CoordinateSystem
 
-EARTH_RADII = (6_340_000.0, 6_400_000.0)
+_EARTH_RADII = (6_340_000.0, 6_400_000.0)
 _FEWEST_DECIMALS_OF_A_DEGREE = 5
 
 
@@ -61,7 +61,9 @@ class ColumnLooks:
 def are_geocentric(columns: Sequence[ColumnLooks]) -> bool:
     # A northing alone can be as long as the Earth's radius, but a height cannot be as large as Z.
     radius = math.hypot(*(_rough_size(column.cells[0]) for column in columns if column.cells))
-    return len(columns) == 3 and EARTH_RADII[0] < radius < EARTH_RADII[1] and columns[2].size > 2e4
+    return (
+        len(columns) == 3 and _EARTH_RADII[0] < radius < _EARTH_RADII[1] and columns[2].size > 2e4
+    )
 
 
 def are_angles(

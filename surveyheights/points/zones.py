@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import FloatArray
+from ..degrees import unbroken_longitudes
 from ..errors import RefusedError
 from ..phrases import listed
 from .areas import area_name, check_area, outside_area
@@ -18,7 +19,7 @@ _SMALLEST_EASTING = 100_000
 def middle_of(system: CoordinateSystem, x: FloatArray, y: FloatArray) -> tuple[float, float]:
     """The median position. That of 179° E and 179° W is 180°, not Greenwich."""
     if system.is_geographic:
-        x = x - 360.0 * np.round((x - x[0]) / 360.0)
+        x = unbroken_longitudes(x)
     return float(np.median(x)), float(np.median(y))
 
 

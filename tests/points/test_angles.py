@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Transformer
-from support.survey_text import GDA2020, points
+from support.survey_text import GDA2020, format_hp, points
 
 from surveyheights.errors import RefusedError
-from surveyheights.points.angles import format_angle, format_hp, parse_angle, parse_hp
+from surveyheights.points.angles import format_angle, parse_angle, parse_hp
 from surveyheights.points.geocentric import from_geocentric, to_geocentric
 from surveyheights.points.options import QuestionError
 

@@ -1,7 +1,10 @@
 """Four marks, and ways of writing them out."""
 
+import re
+
 import numpy as np
 
+from surveyheights.points.angles import format_angle
 from surveyheights.points.options import ReadOptions, TextSource
 from surveyheights.points.reading import read_control, read_points
 from surveyheights.points.systems import parse_system
@@ -44,3 +47,9 @@ def values_of(marks):
 def assert_same_marks(marks, names=NAMES, tolerance=1e-9):
     assert marks.names == tuple(names)
     np.testing.assert_allclose(values_of(marks), VALUES, rtol=0, atol=tolerance)
+
+
+def format_hp(degrees, *, decimals=5):
+    """HP notation, which the program reads but never writes."""
+    whole, *rest = re.findall(r"-?\d+", format_angle(degrees, decimals=decimals))
+    return f"{whole}.{''.join(rest)}"

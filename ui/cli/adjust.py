@@ -1,7 +1,6 @@
 """`surveyheights adjust`: the height network."""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -116,8 +115,7 @@ def _read(arguments: argparse.Namespace) -> HeightNetwork:
     )
     system, options = chosen_system(arguments), read_options(arguments)
     stations = read_table(arguments.stations, reading.STATIONS_LAYOUT, options, system=system)
-    # What says where things stand in the stations file says nothing of the other.
-    shared = replace(options, columns=arguments.observation_columns, heading_line=None, sheet=None)
+    shared = options.for_second_file(arguments.observation_columns)
     observations = read_table(arguments.observations, reading.OBSERVATIONS_LAYOUT, shared)
     network = reading.with_stations(HeightNetwork(settings=settings), stations, system)
     return reading.with_observations(network, observations)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 from ...files import SourceFile
@@ -25,7 +24,7 @@ def read_network(
     measurement_columns: Sequence[str] | None = None,
 ) -> Network:
     """The options that say where things stand in a file are for the stations alone."""
-    shared = replace(options, columns=measurement_columns, heading_line=None, sheet=None)
+    shared = options.for_second_file(measurement_columns)
     return joined(
         read_stations(stations, system, options),
         read_measurements(measurements, shared),

@@ -12,7 +12,7 @@ from ...points.angles import parse_angle
 from ...points.cells import parse_numbers, possible_hp
 from ...points.columns import Layout, Role
 from ...points.input_table import InputTable
-from ...points.options import Choice, QuestionError
+from ...points.options import ANGLE_CHOICES, QuestionError
 from ...points.positions import required_positions
 from ...points.systems import CoordinateSystem
 from ..weights import symmetric
@@ -215,10 +215,7 @@ class _Rows:
         raise QuestionError(
             f"an angle such as {example} could be decimal degrees or HP notation (ddd.mmss).",
             "--angles",
-            [
-                Choice("Decimal degrees", {"angles": "degrees"}),
-                Choice("HP notation (ddd.mmss)", {"angles": "hp"}),
-            ],
+            ANGLE_CHOICES,
             advice="Give --angles degrees or --angles hp, or write them as 91 41 49.5.",
             source=self._table.source.name,
         )

@@ -9,10 +9,10 @@ from ...arrays import BoolArray, FloatArray
 from ...confidence import NORMAL_95
 from ...geoids.model import Geoid
 from ...phrases import counted, listed
+from ...points.lengths import Ground
 from ...progress import Progress, no_progress, part_of
 from ..engine import Solution, analyse, solve
 from ..factor import UndeterminedError
-from ..lengths import Ground
 from ..statistics import NetworkStatistics
 from ..weights import ObservationWeights
 from .checks import check_network

@@ -10,8 +10,8 @@ from ...errors import RefusedError
 from ...geoids.datum_rules import is_geocentric
 from ...phrases import listed
 from ...points.geocentric import from_geocentric, to_geocentric
+from ...points.lengths import Ground
 from ...points.systems import CoordinateSystem
-from ..lengths import Ground
 from ..weights import symmetric
 from .network import Element, HeightNetwork, describe
 

@@ -10,7 +10,7 @@ from ...errors import RefusedError
 from ...geoids.datum_rules import check_network_datum
 from ...geoids.model import Geoid, GeoidInfo
 from ...phrases import listed
-from ..lengths import Ground
+from ...points.lengths import Ground
 from .network import Element, HeightNetwork
 from .terms import CONSTANT_SD, Terms, sd_from_ppm, station_terms
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import BoolArray, FloatArray, IntArray
 from ...levelling import LIMIT_MM_PER_ROOT_KM
-from ..lengths import Ground
+from ...points.lengths import Ground
 from .baselines import baseline_differences
 from .network import Element, HeightNetwork, describe
 

@@ -16,7 +16,7 @@ from surveyheights.networks.height.adjustment import adjust_heights
 from surveyheights.networks.height.control import as_control
 from surveyheights.networks.height.network import Element
 from surveyheights.networks.height.sample import sample_network
-from surveyheights.networks.lengths import Ground
+from surveyheights.points.lengths import Ground
 from surveyheights.points.systems import parse_system
 
 GPS_AND_LEVELLING = (Element.ELLIPSOIDAL, Element.LEVELLED)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 from support.gravity_models import icgem_text
+from support.survey_text import format_hp
 
 from surveyheights.geoids.opening import open_grid_geoid
-from surveyheights.points.angles import format_hp
 from surveyheights.points.reading import read_control
 from surveyheights.points.systems import parse_system
 

@@ -1,4 +1,4 @@
-"""The lengths of lines between stations."""
+"""The lengths of lines between places."""
 
 from dataclasses import dataclass
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..ellipsoid import MEAN_RADIUS
-from ..points.geocentric import to_geocentric
-from ..points.systems import CoordinateSystem
+from .geocentric import to_geocentric
+from .systems import CoordinateSystem
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,11 @@ class Ground:
         if system.is_local:
             return cls(np.column_stack([x, y, np.zeros_like(x)]), curved=False)
         longitude, latitude = system.to_geographic(x, y)
-        places = to_geocentric(latitude, longitude, np.zeros_like(x))
+        return cls.at(latitude, longitude)
+
+    @classmethod
+    def at(cls, latitude: FloatArray, longitude: FloatArray) -> "Ground":
+        places = to_geocentric(latitude, longitude, np.zeros_like(latitude))
         return cls(np.column_stack(places), curved=True)
 
     def lengths(self, starts: IntArray, ends: IntArray) -> FloatArray:
