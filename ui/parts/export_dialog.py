@@ -122,7 +122,7 @@ class ExportDialog(QDialog):
         sides = row(choices, column(self.preview, self.banner))
         sides.setSpacing(MARGIN)
         sides.setStretch(1, 1)
-        buttons = row(STRETCH, button("Cancel", self.reject), self.export_button)
+        buttons = row(STRETCH, self.export_button, button("Cancel", self.reject))
         title = label(f"Export {self._heights.heading}s", "title")
         self.setLayout(column(title, sides, buttons, margin=MARGIN))
 

@@ -67,6 +67,7 @@ class GridExportDialog(QDialog):
         self.summary = BlocksView()
         self.problem = Banner()
         self.export_button = button("&Export…", self._export, primary=True)
+        self.export_button.setDefault(True)
         purpose = (
             f"{model.label}, as one geoid file that turns {model.system.datum} ellipsoidal heights "
             f"into {model.height_datum} heights. A text file of check points goes with it."

@@ -163,7 +163,7 @@ class ImportDialog(QDialog, Generic[Result]):
         layout.addWidget(self.banner)
         layout.addLayout(self._choices)
         layout.addLayout(
-            row(self.summary, STRETCH, button("Cancel", self.reject), self.open_button)
+            row(self.summary, STRETCH, self.open_button, button("Cancel", self.reject))
         )
         self.setLayout(layout)
         self.system_chooser.chosen.connect(self._choose_system)

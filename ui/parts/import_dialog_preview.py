@@ -1,6 +1,6 @@
 """A file's first rows, with a list above each column that says what it was taken for."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QEvent, QObject, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QWidget
 
@@ -8,6 +8,7 @@ from surveyheights.points.input_table import InputTable
 from surveyheights.points.options import SKIP
 from surveyheights.reports.document import Column, Table
 
+from .deliberate_choice import deliberate
 from .tables import TableView
 from .widgets import choice_box, column
 
@@ -58,11 +59,19 @@ class ColumnPreview(QWidget):
         super().resizeEvent(event)
         self._place_boxes()
 
+    def eventFilter(self, box: QObject, event: QEvent) -> bool:
+        """Tab can reach the list of a column that is out of sight."""
+        if event.type() == QEvent.Type.FocusIn and box in self.role_boxes:
+            top = max(self.table.rowAt(0), 0)
+            self.table.scrollTo(self.table.model().index(top, self.role_boxes.index(box)))
+        return False
+
     def _keep_boxes(self, count: int) -> None:
         while len(self.role_boxes) > count:
             self.role_boxes.pop().deleteLater()
         for index in range(len(self.role_boxes), count):
-            box = choice_box(tooltip="What this column holds")
+            box = deliberate(choice_box(tooltip="What this column holds"))
+            box.installEventFilter(self)
             box.setParent(self._strip)
             box.setAccessibleName(f"Role of column {index + 1}")
             box.activated.connect(lambda _, index=index: self._choose(index))

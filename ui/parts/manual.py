@@ -37,6 +37,7 @@ def show_manual(parent: QWidget, page: str = "index") -> None:
         window.raise_()
         window.activateWindow()
         window.open_page(page)
+        window.page.setFocus()
 
 
 class ManualWindow(QWidget):

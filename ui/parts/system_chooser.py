@@ -1,6 +1,6 @@
 """Choosing a coordinate system: the usual Australian ones, any other by search, or a local grid."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from surveyheights.phrases import counted
@@ -9,6 +9,7 @@ from surveyheights.points.systems import LOCAL_GRID, CoordinateSystem, parse_sys
 from surveyheights.reports.document import Column, Table
 
 from . import messages
+from .deliberate_choice import deliberate
 from .tables import TableView
 from .widgets import MARGIN, STRETCH, button, choice_box, column, label, row
 
@@ -30,11 +31,14 @@ class SystemChooser(QWidget):
             ],
             tooltip="The datum and zone of the positions. A geoid model needs one",
         )
+        deliberate(self.box)
         self.box.setMaxVisibleItems(self.box.count() + 2)
         self.box.setAccessibleName("Coordinate system")
         self.box.activated.connect(self._choose)
         self.setLayout(row(self.box))
         self.setFocusProxy(self.box)
+        # Or the Alt key of its label would do nothing.
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.set_system(LOCAL_GRID)
 
     def system(self) -> CoordinateSystem:
@@ -73,7 +77,7 @@ class SystemSearch(QDialog):
         self.use_button = button("&Use this system", self._use, primary=True)
         self.use_button.setDefault(True)
         self.use_button.setEnabled(False)
-        buttons = row(self._count, STRETCH, button("Cancel", self.reject), self.use_button)
+        buttons = row(self._count, STRETCH, self.use_button, button("Cancel", self.reject))
         self.setLayout(column(self.words, self.table, buttons, margin=MARGIN))
         self.words.textChanged.connect(self._search)
         self.table.doubleClicked.connect(self._use)

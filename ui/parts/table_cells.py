@@ -1,6 +1,6 @@
 """How a table's cells are padded and edited."""
 
-from PySide6.QtCore import QRect, Qt, QTimer
+from PySide6.QtCore import QRect, QRectF, Qt, QTimer
 from PySide6.QtGui import QIcon, QPainter, QPalette
 from PySide6.QtWidgets import (
     QComboBox,
@@ -37,7 +37,8 @@ class CellDelegate(QStyledItemDelegate):
         painter.fillRect(cell.rect, cell.palette.highlight() if selected else cell.backgroundBrush)
         if cell.state & QStyle.StateFlag.State_HasFocus:
             painter.setPen(cell.palette.color(QPalette.ColorRole.Accent))
-            painter.drawRect(cell.rect.adjusted(0, 0, -1, -1))
+            # Wholly inside the cell, or a scaled screen keeps a trace of it in the next.
+            painter.drawRect(QRectF(cell.rect).adjusted(0.5, 0.5, -0.5, -0.5))
         box = cell.rect.adjusted(PADDING, 0, -PADDING, 0)
         if not cell.icon.isNull():
             cell.icon.paint(painter, QRect(box.left(), box.top(), ICON, box.height()))

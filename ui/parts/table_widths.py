@@ -25,7 +25,7 @@ class Measure:
     narrow_width: int
 
 
-def measure_columns(model: TableModel, font: QFont) -> list[Measure]:
+def measure_columns(model: TableModel, font: QFont, narrowest: int) -> list[Measure]:
     heading_font = QFont(font)
     heading_font.setPixelSize(_HEADING_PIXELS)
     heading_font.setBold(True)
@@ -33,7 +33,7 @@ def measure_columns(model: TableModel, font: QFont) -> list[Measure]:
 
     def width_under(heading: str, values: int, gutter: int) -> int:
         widest = max(values, *map(heading_metrics.horizontalAdvance, heading.split("\n")))
-        return min(gutter + widest + 2 * PADDING + 2, _WIDEST_COLUMN)
+        return max(min(gutter + widest + 2 * PADDING + 2, _WIDEST_COLUMN), narrowest)
 
     # Flagged rows are the ones with something to say.
     flagged = np.flatnonzero([] if model.table.flagged is None else model.table.flagged)

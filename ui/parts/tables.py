@@ -9,6 +9,7 @@ from PySide6.QtCore import (
     QItemSelectionModel,
     QItemSelectionRange,
     QModelIndex,
+    QPoint,
     Qt,
     Signal,
 )
@@ -22,7 +23,7 @@ from PySide6.QtGui import (
     QPaintEvent,
     QResizeEvent,
 )
-from PySide6.QtWidgets import QHeaderView, QMenu, QTableView, QWidget
+from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QMenu, QTableView, QWidget
 
 from surveyheights.arrays import IntArray
 from surveyheights.reports.document import Table
@@ -123,12 +124,26 @@ class TableView(QTableView):
         editing = self.state() == QTableView.State.EditingState
         if event.matches(QKeySequence.StandardKey.Copy):
             self.copy()
+        elif QKeySequence(event.keyCombination()) == QKeySequence("Shift+F10"):
+            # Qt knows this key only on Windows, and many laptops have no menu key.
+            cell = self.visualRect(self.currentIndex())
+            self._show_menu(self.viewport().mapToGlobal(cell.bottomLeft()))
         elif entering and not editing and self.currentIndex().column() in self._model.editable:
             self.edit(self.currentIndex())
         elif not (entering and editing):
             super().keyPressEvent(event)
 
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        """Keep the focus, which Qt passes on if the edit has brought up a message."""
+        if self.window().focusWidget() is editor:
+            editor.removeEventFilter(self.itemDelegate())
+            self.setFocus()
+        super().closeEditor(editor, hint)
+
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self._show_menu(event.globalPos())
+
+    def _show_menu(self, where: QPoint) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.addActions(self.actions())
@@ -142,7 +157,7 @@ class TableView(QTableView):
             for text, descending in (("Sort &up", False), ("Sort &down", True)):
                 sort = partial(self.sort_by, column, descending=descending)
                 menu.addAction(f"{text} by this column", sort)
-        menu.popup(event.globalPos())
+        menu.popup(where)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
@@ -195,7 +210,7 @@ class TableView(QTableView):
         for shown in np.flatnonzero(order == current_row):
             index = self._model.index(int(shown), current.column())
             self.selectionModel().setCurrentIndex(index, _Select.NoUpdate)
-        self._measures = measure_columns(self._model, self.font())
+        self._measures = measure_columns(self._model, self.font(), header.minimumSectionSize())
         self._fit_columns()
         self.updateGeometries()
         for bar, value in scrolled:

@@ -14,6 +14,7 @@ from ..tools.host import ToolHost
 from . import manual, messages
 from .banner import Banner
 from .blocks import BlocksView
+from .focus import turn_tabs_from_anywhere
 from .tables import TableView
 from .widgets import (
     MARGIN,
@@ -58,6 +59,7 @@ class ToolWindow(QWidget):
         self.panel.setContentsMargins(0, 0, SPACING, 0)
         self.banner = Banner()
         self.tabs = QTabWidget()
+        turn_tabs_from_anywhere(self.tabs)
         self.button_bar = row()
         self.report_button = button("&Report…", self.show_report, tooltip="Preview, print or save")
         self.report_button.setEnabled(False)
@@ -68,7 +70,8 @@ class ToolWindow(QWidget):
         self.splitter.setStretchFactor(1, 1)
         self._lay_out(title, summary, panel_width)
         QShortcut(QKeySequence(Qt.Key.Key_F1), self).activated.connect(self.show_help)
-        QShortcut(QKeySequence.StandardKey.Close, self).activated.connect(self.close)
+        for key in (QKeySequence.StandardKey.Close, QKeySequence.StandardKey.Cancel):
+            QShortcut(key, self).activated.connect(self.close)
 
     def add_button(
         self, text: str, slot: Callable[[], object], primary: bool = False, *, tooltip: str = ""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -34,6 +34,15 @@ _LONGEST_UNWRAPPED_TOOLTIP = 60
 AnyWidget = TypeVar("AnyWidget", bound=QWidget)
 AnyBox = TypeVar("AnyBox", bound=QBoxLayout)
 Item = QWidget | QLayout | None
+
+
+class _Button(QPushButton):
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter presses the button that has the focus, not a dialog's default or nothing."""
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.click()
+        else:
+            super().keyPressEvent(event)
 
 
 class _ChoiceBox(QComboBox):
@@ -74,7 +83,7 @@ def button(
     text: str, slot: Callable[[], object] | None = None, primary: bool = False, *, tooltip: str = ""
 ) -> QPushButton:
     """A button that calls `slot` with no arguments. An & in the text marks its Alt key."""
-    made = styled(QPushButton(text), "primary" if primary else "")
+    made = styled(_Button(text), "primary" if primary else "")
     made.setAutoDefault(False)
     made.setToolTip(plain_tooltip(tooltip))
     if slot is not None:
