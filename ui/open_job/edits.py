@@ -1,5 +1,6 @@
 """Changes to the job that more than one step or tool asks for."""
 
+import html
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -68,6 +69,21 @@ def edited(control: Control, marks: tuple[Mark, ...]) -> Control:
     return control if marks == control.marks else replace(control, marks=marks, source=source)
 
 
+def add_marks(document: JobDocument, more: Control, points: Points | None) -> None:
+    """Further marks in the job's system, with what was assumed in reading them."""
+    control = document.job.control
+    if len({control.stated_datum, more.stated_datum} - {None}) > 1:
+        raise RefusedError(
+            f"the job's marks are headed {control.stated_datum}, but these are headed "
+            f"{more.stated_datum}. One job has one height datum."
+        )
+    notes = tuple(dict.fromkeys([*control.notes, *more.notes]))
+    control = replace(edited(control, (*control.marks, *more.marks)), notes=notes)
+    document.edit(
+        "add marks", control=control, points=document.job.points if points is None else points
+    )
+
+
 def set_points(document: JobDocument, description: str, points: Points | None) -> None:
     control = document.job.control
     if points is not None and not control.marks:
@@ -91,12 +107,20 @@ def set_role(parent: QWidget, document: JobDocument, rows: Sequence[int], role: 
         return
     reason = ""
     if role == MarkRole.EXCLUDED:
-        question = f"Reason for excluding {counted(len(changing), 'mark')}, for the report:"
-        reason, accepted = QInputDialog.getText(parent, "Exclude", question)
-        if not accepted:
+        typed = _ask_reason(parent, [control.marks[row].name for row in sorted(changing)])
+        if typed is None:
             return
+        reason = typed
     marks = tuple(
         replace(mark, role=role, reason=reason.strip()) if row in changing else mark
         for row, mark in enumerate(control.marks)
     )
     document.edit("change role", control=replace(control, marks=marks))
+
+
+def _ask_reason(parent: QWidget, names: Sequence[str]) -> str | None:
+    which = names[0] if len(names) == 1 else counted(len(names), "mark")
+    # The dialog's label would read a name as markup.
+    question = f"<p>Reason for excluding {html.escape(which)}, for the report:</p>"
+    reason, accepted = QInputDialog.getText(parent, "Exclude", question)
+    return reason if accepted else None

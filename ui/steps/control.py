@@ -6,7 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 
 from surveyheights.jobs.solution import control_datum
-from surveyheights.points.marks import Mark, MarkRole
+from surveyheights.phrases import counted
+from surveyheights.points.areas import outside_area
+from surveyheights.points.marks import Control, Mark, MarkRole
+from surveyheights.points.systems import CoordinateSystem
 from surveyheights.points.tables import TextSource
 
 from ..open_job import edits
@@ -28,6 +31,11 @@ _EMPTY = (
     "height from GPS and a levelled height.\n\nTo use a geoid alone, choose the coordinate system "
     "and go on."
 )
+_ANY_MGA_ZONE = CoordinateSystem("EPSG:7855")
+_UNNAMED_GRID = (
+    "These look like MGA coordinates. Choose their zone above, so that a geoid can be used."
+)
+ADD, REPLACE = "Add them", "Replace the marks"
 
 
 class ControlStep(Step):
@@ -74,7 +82,8 @@ class ControlStep(Step):
         job = self.document.job
         self.system_chooser.set_system(job.control.system)
         self.datum_box.setEditText(control_datum(job))
-        self.notes.show_message(" ".join(job.control.notes))
+        advice = [_UNNAMED_GRID] if _looks_like_mga(job.control) else []
+        self.notes.show_message(" ".join([*advice, *job.control.notes]))
         table, self._fields = mark_table(job.control)
         editable: dict[int, list[str] | None] = dict.fromkeys(range(len(self._fields)))
         editable[self._fields.index("role")] = [role.value for role in MarkRole]
@@ -91,8 +100,20 @@ class ControlStep(Step):
     def load(self, source: Path | TextSource) -> None:
         system = self.document.job.control.system
         read = import_dialog.import_control(self, source, None if system.is_local else system)
-        if read is not None:
-            edits.set_control(self.document, "load the control", *read)
+        if read is None:
+            return
+        held, (control, points) = self.document.job.control, read
+        answer: str | None = REPLACE
+        if isinstance(source, TextSource) and held.marks and control.system == system:
+            question = (
+                f"The job has {counted(len(held.marks), 'mark')} already. "
+                "Add the pasted rows to them?"
+            )
+            answer = messages.ask(self, question, [ADD, REPLACE])
+        if answer == REPLACE:
+            edits.set_control(self.document, "load the control", control, points)
+        elif answer == ADD:
+            edits.add_marks(self.document, control, points)
 
     def add_mark(self) -> None:
         control = self.document.job.control
@@ -104,15 +125,16 @@ class ControlStep(Step):
             check_position(mark, control.system)
             return mark
 
-        def describe(texts: dict[str, str]) -> str:
+        def describe(texts: dict[str, str]) -> tuple[str, Tone]:
             mark = typed(texts)
-            return f"Separation h − H: {mark.ellipsoidal_height - mark.levelled_height:z.3f} m."
+            separation = mark.ellipsoidal_height - mark.levelled_height
+            return f"Separation h − H: {separation:z.3f} m.", "good"
 
         heights = {
             "ellipsoidal_height": "Ellipsoidal height (m)",
             "levelled_height": "Levelled height (m)",
         }
-        dialog = TypingDialog(self, "Add a mark", control.system, heights, describe, "Add")
+        dialog = TypingDialog(self, "Add a mark", control.system, heights, describe, "&Add")
         if dialog.exec():
             added = edits.edited(control, (*control.marks, typed(dialog.texts())))
             if control.marks:
@@ -150,3 +172,8 @@ class ControlStep(Step):
         if name != control_datum(self.document.job):
             self.document.edit("name the height datum", height_datum=name or None)
             self.refresh()
+
+
+def _looks_like_mga(control: Control) -> bool:
+    unnamed = control.system.is_local and bool(control.marks)
+    return unnamed and not outside_area(_ANY_MGA_ZONE, control.x, control.y).any()

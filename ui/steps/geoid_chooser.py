@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
 from surveyheights.geoids.catalogue import KnownModel, available_geoids, matching_ausgeoid
@@ -13,6 +14,7 @@ from surveyheights.jobs.job import AUTOMATIC
 from ..open_job import edits
 from ..open_job.document import JobDocument
 from ..parts import messages
+from ..parts.deliberate_choice import deliberate
 from ..parts.widgets import button, choice_box, row
 
 _LIBRARY = "library:"
@@ -22,7 +24,7 @@ class GeoidChooser(QWidget):
     def __init__(self, document: JobDocument) -> None:
         super().__init__()
         self._document = document
-        self.box = choice_box(tooltip="Choosing a geoid also adds it to the ranking")
+        self.box = deliberate(choice_box(tooltip="Choosing a geoid also adds it to the ranking"))
         self.box.setAccessibleName("Geoid")
         self.options_button = button("&Options", tooltip="Geoids to compare, and interpolation")
         self.options = QMenu(self.options_button)
@@ -31,6 +33,8 @@ class GeoidChooser(QWidget):
         layout = row(self.box, self.options_button)
         layout.setStretch(0, 1)
         self.setLayout(layout)
+        self.setFocusProxy(self.box)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.box.activated.connect(self._choose)
         self.options.aboutToShow.connect(self._fill_options)
 

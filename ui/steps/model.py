@@ -16,6 +16,7 @@ from surveyheights.surfaces.registry import SURFACES
 from ..open_job.document import JobDocument
 from ..parts import messages
 from ..parts.banner import Banner
+from ..parts.focus import finish_typing
 from ..parts.signs import Tone
 from ..parts.tables import TableView
 from ..parts.widgets import STRETCH, choice_box, form, label, plain_tooltip, row
@@ -51,7 +52,7 @@ class ModelStep(Step):
         self.lay_out(
             form(
                 ("Method", row(*self.methods.values(), STRETCH)),
-                ("Geoid", self.geoid),
+                ("&Geoid", self.geoid),
                 ("&Surface", self.surface_box),
                 ("", self._description),
             ),
@@ -98,6 +99,7 @@ class ModelStep(Step):
     def export_grid(self) -> None:
         from ..parts import grid_export_dialog
 
+        finish_typing()
         solution = self.document.current_results().solution
         if solution is None:
             raise RefusedError("there is no model to export yet.")

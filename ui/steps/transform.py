@@ -18,6 +18,7 @@ from ..open_job import edits
 from ..open_job.document import JobDocument
 from ..parts import export_dialog, file_dialogs, import_dialog, messages
 from ..parts.banner import Banner
+from ..parts.focus import finish_typing
 from ..parts.signs import Tone
 from ..parts.tables import TableView
 from ..parts.tasks import run_task
@@ -78,7 +79,7 @@ class TransformStep(Step):
     def state(self) -> Tone | None:
         results = self.document.results
         if results.heights:
-            return "warning" if results.heights.tally.warnings else "good"
+            return "warning" if results.heights.warnings else "good"
         return "bad" if results.points_refusal else None
 
     def refresh(self) -> None:
@@ -139,6 +140,7 @@ class TransformStep(Step):
             self.exported.show_message(f"Saved as {path}", "good")
 
     def _heights(self) -> Heights:
+        finish_typing()
         heights = self.document.current_results().heights
         if heights is None:
             raise RefusedError("there are no heights yet. Load points in the Transform step.")
@@ -158,7 +160,7 @@ class TransformStep(Step):
         document = self.document
         results, refusal = document.results, document.results.points_refusal
         if refusal:
-            action = ("Convert", lambda: document.edit("convert the points", convert_points=True))
+            action = ("&Convert", lambda: document.edit("convert the points", convert_points=True))
             mendable = isinstance(refusal, DatumMismatchError)
             self.banner.show_message(messages.explain(refusal), "bad", action if mendable else None)
         elif results.heights and (warnings := results.heights.warnings):

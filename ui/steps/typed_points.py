@@ -9,6 +9,7 @@ from surveyheights.jobs.solution import Solution
 from surveyheights.points.new_points import Points
 from surveyheights.points.typed import TYPED, typed_points
 
+from ..parts.signs import Tone
 from .typing_dialog import TypingDialog
 
 
@@ -22,7 +23,7 @@ def type_point(parent: QWidget, solution: Solution, *, levelled: bool) -> Points
     def with_point(texts: dict[str, str]) -> Points:
         return typed_points(texts, model.system, levelled=levelled, after=earlier)
 
-    def describe(texts: dict[str, str]) -> str:
+    def describe(texts: dict[str, str]) -> tuple[str, Tone]:
         points = with_point(texts)
         # The base station's ellipsoidal height may be among the points that are loaded.
         heights = solution.heights(points, base_among=points if earlier else loaded)
@@ -31,14 +32,19 @@ def type_point(parent: QWidget, solution: Solution, *, levelled: bool) -> Points
             raise RefusedError(f"no height: {flag}.")
         trust = "uncertainty unknown" if math.isnan(uncertainty) else f"±{uncertainty:.3f} m (95%)"
         remark = f" The point is {flag}." if flag else ""
-        return (
-            f"{heights.heading} {height:z.3f} m, {trust}. "
+        text = (
+            f"{heights.heading} {height:z.3f} m, {trust}.\n"
             f"Separation {heights.separation[-1]:z.3f} m.{remark}"
         )
+        return text, "warning" if flag else "good"
 
     fields = {"height": f"{model.height_datum if levelled else 'Ellipsoidal'} height (m)"}
     if model.needs_geoid_column:
         fields["geoid_height"] = "Geoid height (m)"
-    accept = "Replace the loaded points" if loaded and not earlier else "Add to the list"
-    dialog = TypingDialog(parent, "Type a point", model.system, fields, describe, accept)
+    # Enter comes naturally after the last figure, and must not throw a file's points away.
+    adding = not loaded or earlier is not None
+    accept = "&Add to the list" if adding else "&Replace the loaded points"
+    dialog = TypingDialog(
+        parent, "Type a point", model.system, fields, describe, accept, accepts_on_enter=adding
+    )
     return with_point(dialog.texts()) if dialog.exec() else None

@@ -9,6 +9,7 @@ from surveyheights.points.systems import CoordinateSystem
 
 from ..parts import messages
 from ..parts.banner import Banner
+from ..parts.signs import Tone
 from ..parts.widgets import MARGIN, STRETCH, button, column, form, label, row
 
 _ANGLE_HINT = "Decimal degrees, or degrees, minutes and seconds with spaces between: 35 20 38.6 S."
@@ -23,8 +24,10 @@ class TypingDialog(QDialog):
         title: str,
         system: CoordinateSystem,
         heights: Mapping[str, str],
-        describe: Callable[[dict[str, str]], str],
+        describe: Callable[[dict[str, str]], tuple[str, Tone]],
         accept_text: str,
+        *,
+        accepts_on_enter: bool = True,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
@@ -36,8 +39,8 @@ class TypingDialog(QDialog):
         captions = {"name": "Name", **position, **heights}
         self.fields = {key: QLineEdit() for key in captions}
         self.outcome = Banner()
-        self.accept_button = button(accept_text, self.accept, primary=True)
-        self.accept_button.setDefault(True)
+        self.accept_button = button(accept_text, self.accept, primary=accepts_on_enter)
+        self.accept_button.setDefault(accepts_on_enter)
         hint = f"{system.name}. {_ANGLE_HINT if system.is_geographic else ''}"
         self.setLayout(
             column(
@@ -62,7 +65,7 @@ class TypingDialog(QDialog):
             self.outcome.show_message("Fill in every field.")
             return
         try:
-            self.outcome.show_message(self._describe(self.texts()), "good")
+            self.outcome.show_message(*self._describe(self.texts()))
         except RefusedError as refusal:
             self.outcome.show_message(messages.explain(refusal), "bad")
         else:

@@ -70,7 +70,7 @@ class BadMarkWindow(ToolWindow):
             host,
             parent,
             "Find the bad mark",
-            "Three views of h − H − N. Nothing here changes the job: exclude a mark in Control.",
+            "Three views of h − H − N. Nothing here changes the job: exclude a mark in Check.",
             manual_page="bad-mark",
         )
         self.views: BadMarkViews | None = None
@@ -81,6 +81,7 @@ class BadMarkWindow(ToolWindow):
         self._task = LatestTask(self)
 
         self.geoid = choice_box()
+        self.geoid.setPlaceholderText("None")
         self.limit = number_box(LIMIT_PPM, 0.1, 1000, 1, "ppm", tooltip="And at least 50 mm")
         self.limit.setSingleStep(1)
         self.facts = BlocksView()
@@ -147,6 +148,7 @@ class BadMarkWindow(ToolWindow):
         self.geoid.clear()
         for key, text in labels.items():
             self.geoid.addItem(text, key)
+        self.geoid.setEnabled(bool(labels))
         self.geoid.setCurrentIndex(max(self.geoid.findData(self._chosen_geoid), 0))
 
     def _choose_geoid(self) -> None:

@@ -17,6 +17,7 @@ from surveyheights.progress import Progress
 from surveyheights.reports.figures import MapFigure
 
 from ..parts import file_dialogs, messages
+from ..parts.focus import REDO_KEYS
 from ..parts.tasks import LatestTask
 from ..parts.tool_window import ToolWindow
 from ..parts.widgets import label
@@ -32,6 +33,7 @@ _MAP_WIDTH = 340
 _WIDTH = 1300
 _SHARE_OF_SCREEN = 0.96
 _EMPTY = "Open a file of stations and a file of observations, or try the sample."
+_NO_OBSERVATIONS = "There are no observations yet. Open a file of them next."
 _UNREAD = "This will replace the saved network, which could not be opened."
 
 
@@ -251,7 +253,8 @@ class NetworkWindow(ToolWindow, Generic[Network, Result]):
             table.view.rows_selected.connect(lambda rows, table=table: self.select(table, rows))
         self.map.picked.connect(self.pick)
         QShortcut(QKeySequence.StandardKey.Undo, self).activated.connect(self.undo)
-        QShortcut(QKeySequence.StandardKey.Redo, self).activated.connect(self.redo)
+        for key in REDO_KEYS:
+            QShortcut(key, self).activated.connect(self.redo)
 
     def _open(self, what: str, read: Callable[[Path], Network | None]) -> None:
         path = file_dialogs.ask_open(self, f"Open {what}", self.file_filters)
@@ -274,15 +277,19 @@ class NetworkWindow(ToolWindow, Generic[Network, Result]):
         self._show_map(figure)
         self.summary.show_blocks(findings.summary)
         row = findings.suspect_row
-        action = None if row is None else ("Show it", lambda: self._show_observation(row))
+        action = None if row is None else ("Show &it", lambda: self._show_observation(row))
         self.banner.show_message(findings.banner, findings.tone, action)
 
     def _failed(self, error: Exception) -> None:
-        self.banner.show_message(messages.explain(error), "bad")
+        if isinstance(error, RefusedError) and not len(self.observations.view.table):
+            self.banner.show_message(_NO_OBSERVATIONS)
+        else:
+            self.banner.show_message(messages.explain(error), "bad")
         self._show_map(None if self.network is None else self.drawing(self.network, None))
 
     def _show_observation(self, row: int) -> None:
         self.pick(len(self.stations.view.table) + row)
+        self.observations.view.setFocus()
 
     def _show_tables(self) -> None:
         network = self.network

@@ -18,6 +18,8 @@ class Tool:
     menu_text: str
     module: str
     class_name: str
+    state_key: str = ""
+    """The name under which it keeps its data in the job, if it has any."""
 
     def window_class(self) -> Callable[["ToolHost", QWidget], QWidget]:
         module = importlib.import_module(f".{self.module}", __package__)
@@ -28,9 +30,9 @@ class Tool:
 BAD_MARK = Tool("Find the &bad mark", "bad_mark", "BadMarkWindow")
 TOOLS = (
     BAD_MARK,
-    Tool("&Height network", "height_network", "HeightNetworkWindow"),
-    Tool("&Gravimetric geoid", "gravimetric", "GravimetricWindow"),
-    Tool("&3D network", "geocentric", "GeocentricWindow"),
-    Tool("Height &calculator", "height_calculator", "HeightCalculatorWindow"),
-    Tool("Survey &planner", "planner", "PlannerWindow"),
+    Tool("&Height network", "height_network", "HeightNetworkWindow", "height_network"),
+    Tool("&Gravimetric geoid", "gravimetric", "GravimetricWindow", "gravimetric_geoid"),
+    Tool("&3D network", "geocentric", "GeocentricWindow", "geocentric"),
+    Tool("Height &calculator", "height_calculator", "HeightCalculatorWindow", "height_calculator"),
+    Tool("Survey &planner", "planner", "PlannerWindow", "planner"),
 )

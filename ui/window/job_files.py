@@ -22,7 +22,7 @@ from .recent_jobs import note_recent
 from .recovery import Recovery, SpareCopy
 
 _FILTER = f"SurveyHeights jobs (*{EXTENSION})"
-SAVE, DISCARD = "Save", "Don't save"
+SAVE, DISCARD = "&Save", "&Don't save"
 
 
 class JobFiles(QObject):

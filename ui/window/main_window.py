@@ -72,6 +72,7 @@ class MainWindow(QMainWindow):
         files.opened.connect(workspace.control.setFocus)
         files.closed.connect(self._show_start_page)
         files.saved.connect(self._show_title)
+        self.document.changed.connect(self._show_title)
         files.recovery.failed.connect(
             lambda error: self.statusBar().showMessage(recovery_failure(error), 15_000)
         )

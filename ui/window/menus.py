@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
@@ -11,6 +12,7 @@ from surveyheights import __version__
 from surveyheights.jobs.sample_list import SAMPLES
 
 from ..parts import messages, theme
+from ..parts.focus import REDO_KEYS
 from ..parts.settings import recall, remember
 from ..tools.registry import TOOLS
 from .recent_jobs import recent_jobs
@@ -60,7 +62,9 @@ class Menus:
         for sample in SAMPLES:
             self._add(samples, sample.title, partial(lambda s: window.files.open_sample(s), sample))
         menu.addSeparator()
-        self._add_for_job(menu, "&Save", lambda: window.files.save(), _Key.Save)
+        save = self._add_for_job(menu, "&Save", lambda: window.files.save(), _Key.Save)
+        # A tool's data is part of the job, so Ctrl+S must work in its window too.
+        save.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
         self._add_for_job(menu, "Save &as…", lambda: window.files.save_as(), "Ctrl+Shift+S")
         menu.addSeparator()
         self._add_for_job(
@@ -91,7 +95,7 @@ class Menus:
         undo = window.undo_stack.createUndoAction(menu, "&Undo")
         redo = window.undo_stack.createRedoAction(menu, "&Redo")
         undo.setShortcuts(_Key.Undo)
-        redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        redo.setShortcuts(REDO_KEYS)
         menu.addActions([undo, redo])
         menu.addSeparator()
         self._add_for_job(menu, "&Paste rows", lambda: window.workspace.paste(), _Key.Paste)
@@ -140,8 +144,10 @@ class Menus:
 
     def _add_for_job(
         self, menu: QMenu, text: str, slot: Callable[[], object], key: _Key | str | None = None
-    ) -> None:
-        self._needing_job.append(self._add(menu, text, slot, key))
+    ) -> QAction:
+        action = self._add(menu, text, slot, key)
+        self._needing_job.append(action)
+        return action
 
 
 def _choose_theme(choice: str) -> None:

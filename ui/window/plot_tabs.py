@@ -6,6 +6,7 @@ from surveyheights.reports import job_figures
 from surveyheights.reports.job_figures import MapLayer
 
 from ..open_job.document import JobDocument
+from ..parts.focus import turn_tabs_from_anywhere
 from ..parts.widgets import choice_box, holder, row
 from ..plots.view import FigureView
 
@@ -23,6 +24,7 @@ class PlotTabs(QTabWidget):
         self.addTab(self.map, "Map")
         self.addTab(self.residuals, "Residuals")
         self.addTab(self.comparison, "Compare")
+        turn_tabs_from_anywhere(self)
         self.layer_box = choice_box(
             tooltip="What the contours show. Another benchmark would help most where the "
             "uncertainty is largest."

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
 from surveyheights.details import JobDetails
@@ -14,6 +15,8 @@ from surveyheights.points.new_points import Points
 
 from ..open_job import edits
 from ..open_job.document import JobDocument
+from ..parts.focus import REDO_KEYS
+from ..tools.calculator_window import CalculatorWindow
 from ..tools.registry import BAD_MARK, Tool
 from .step_names import StepName
 
@@ -28,12 +31,12 @@ class ToolBridge:
         self._open: dict[Tool, QWidget] = {}
         self._stored: dict[str, Any] = {}
         document.replaced.connect(self.close_all)
-        document.changed.connect(self._close_if_undone)
+        document.changed.connect(self._follow_undo)
         document.solved.connect(self._refresh)
 
     def show(self, tool: Tool) -> QWidget:
         if tool not in self._open:
-            self._open[tool] = tool.window_class()(self, self._window)
+            self._open[tool] = self._make(tool)
         window = self._open[tool]
         window.show()
         window.raise_()
@@ -72,7 +75,7 @@ class ToolBridge:
 
     def store_state(self, tool: str, state: Any) -> None:
         self._stored = {**self._document.job.tools, tool: state}
-        self._document.edit(f"change the {tool.replace('_', ' ')}", tools=self._stored)
+        self._document.edit(_change_of(tool), tools=self._stored)
 
     def use_control(self, control: Control) -> None:
         edits.set_control(self._document, "use the tool's marks", control)
@@ -93,15 +96,48 @@ class ToolBridge:
             window.hide()
         self._window.activateWindow()
 
-    def _close_if_undone(self) -> None:
-        """An undo changes a tool's data behind its back, so its window is made afresh."""
-        if self._document.job.tools != self._stored:
-            showing = [tool for tool, window in self._open.items() if window.isVisible()]
-            self.close_all()
-            for tool in showing:
+    def _make(self, tool: Tool) -> QWidget:
+        window = tool.window_class()(self, self._window)
+        if isinstance(window, CalculatorWindow):
+            self._lend_undo(window, _change_of(tool.state_key))
+        return window
+
+    def _lend_undo(self, window: QWidget, own_change: str) -> None:
+        """Undo and redo the tool's own changes only: any other would happen out of sight."""
+        stack = self._document.undo_stack
+
+        def undo() -> None:
+            if stack.undoText() == own_change:
+                stack.undo()
+
+        def redo() -> None:
+            if stack.redoText() == own_change:
+                stack.redo()
+
+        QShortcut(QKeySequence.StandardKey.Undo, window).activated.connect(undo)
+        for key in REDO_KEYS:
+            QShortcut(key, window).activated.connect(redo)
+
+    def _follow_undo(self) -> None:
+        """An undo changes a tool's data behind its back. The other tools keep their results."""
+        before, self._stored = self._stored, dict(self._document.job.tools)
+        for tool, window in list(self._open.items()):
+            if before.get(tool.state_key) == self._stored.get(tool.state_key):
+                continue
+            if refresh := getattr(window, "refresh", None):
+                refresh()
+                continue
+            was_showing = window.isVisible()
+            self._open.pop(tool).close()
+            window.deleteLater()
+            if was_showing:
                 self.show(tool)
 
     def _refresh(self) -> None:
         window: Any = self._open.get(BAD_MARK)
         if window is not None and window.isVisible() and self._document.is_current:
             window.refresh()
+
+
+def _change_of(tool: str) -> str:
+    return f"change the {tool.replace('_', ' ')}"

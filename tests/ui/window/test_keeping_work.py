@@ -7,6 +7,7 @@ import sys
 from surveyheights.bundled import resource_path
 from surveyheights.jobs.job_file import load_job
 from surveyheights.ui.open_job import edits
+from surveyheights.ui.window.job_files import DISCARD, SAVE
 from surveyheights.ui.window.recovery import abandoned_copies
 from surveyheights.ui.window.step_names import StepName
 
@@ -31,7 +32,7 @@ def test_a_saved_job_reopens_from_the_recent_list(user, tmp_path):
 
 def test_closing_asks_and_cancel_keeps_the_window(user, tmp_path):
     make_a_change(user)
-    user.answers, user.files = [None, "Save", "Save"], [None, tmp_path / "a.shjob"]
+    user.answers, user.files = [None, SAVE, SAVE], [None, tmp_path / "a.shjob"]
     for still_open in (True, True, False):
         user.window.close()
         user.settle()
@@ -41,7 +42,7 @@ def test_closing_asks_and_cancel_keeps_the_window(user, tmp_path):
 
 def test_a_failed_save_keeps_the_work_and_the_window(user, tmp_path):
     make_a_change(user)
-    user.answers, user.files = ["Save"], [tmp_path / "nowhere" / "a.shjob"]
+    user.answers, user.files = [SAVE], [tmp_path / "nowhere" / "a.shjob"]
     user.window.close()
     user.settle()
     assert "folder does not exist" in user.said[-1]
@@ -51,7 +52,7 @@ def test_a_failed_save_keeps_the_work_and_the_window(user, tmp_path):
 
 def test_a_file_that_is_no_job_leaves_the_open_one(user, tmp_path):
     make_a_change(user)
-    user.answers, user.files = ["Don't save"], [tmp_path / "a.shjob"]
+    user.answers, user.files = [DISCARD], [tmp_path / "a.shjob"]
     user.files[0].write_text("name,easting")
     user.keys("Ctrl+O")
     assert "not a SurveyHeights job" in user.said[-1]
@@ -95,7 +96,7 @@ def test_a_running_windows_spare_copy_is_not_offered(user, user_home):
     user.settle()
     assert len(list(user_home.glob("recovery/*.shjob"))) == 1
     assert abandoned_copies() == []
-    user.answers = ["Don't save"]
+    user.answers = [DISCARD]
     user.window.close()
     assert list(user_home.glob("recovery/*")) == []
 
