@@ -9,6 +9,8 @@ import numpy as np
 from ..arrays import FloatArray, TextArray
 from ..files import SourceFile
 
+COLUMN = "column"
+"""The name that stands for the geoid heights in the user's own file."""
 ANY_GEOCENTRIC = "any geocentric datum"
 Interpolation = Literal["bicubic", "bilinear"]
 

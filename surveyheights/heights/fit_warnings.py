@@ -13,11 +13,12 @@ from .comparison import Comparison
 from .control_warnings import control_warnings, why_no_test
 from .fitting import Fit
 from .geoid_choice import open_geoid
-from .masking import marks_apart
+from .masking import better_without_suspects, marks_apart
 from .model import NO_SURFACE
 
 _SAFE_ALONG_A_LINE = (NO_SURFACE, "order0", "line")
 _GLOBAL_OFFSET_LIMIT = 3.0
+_GPS_DATUMS = ("GDA2020", "GDA94", "WGS 84")
 _AHD_OFFSET_LIMIT = 0.3
 _GDA_OFFSET_RANGE = (0.07, 0.12)
 _MUCH_WORSE = 1.5
@@ -44,14 +45,14 @@ def warnings_about(
         _doubtful_base(fit, base) if base is not None else None,
         None if unbiased else _unfitted_geoid(fit),
         _suspects(fit),
-        _hidden_suspects(fit, expected),
+        _hidden_suspects(fit, expected) or _suspects_of_another_model(fit),
         _unchecked(fit),
         _few_sites(fit),
         _nearly_a_line(fit),
         _uncertainty_too_small(fit),
         _failed_checks(fit),
         _unreached_checks(fit),
-        _offset_from_geoid(fit),
+        _offset_from_geoid(fit) if fit.model.geoid else _far_from_any_geoid(fit, expected),
         None if unbiased else _geoid_worse_than_stated(fit),
         _better_model(fit, comparison) if comparison and not unbiased else None,
     ]
@@ -133,6 +134,19 @@ def _hidden_suspects(fit: Fit, expected: FloatArray | None) -> str | None:
         f"h − H is out of step with most of the marks at {listed(marks, 5)}. Bad marks can hide "
         "each other from the test for suspects. Check for an antenna height, a session or a "
         "levelling datum that they share."
+    )
+
+
+def _suspects_of_another_model(fit: Fit) -> str | None:
+    mended = better_without_suspects(fit)
+    if mended is None:
+        return None
+    dropped = fit.control.has_role(MarkRole.CONTROL) & ~mended.control.has_role(MarkRole.CONTROL)
+    rows = np.flatnonzero(dropped)
+    marks = [f"{fit.control.names[row]} ({mended.residuals[row]:+.3f} m)" for row in rows]
+    return (
+        f"Check {listed(marks, 5)}. Without that, {mended.model.label} predicts the other marks "
+        f"to {mended.statistics.loo_rms:.3f} m (RMS), against {fit.statistics.loo_rms:.3f} m now."
     )
 
 
@@ -248,6 +262,20 @@ def _offset_from_geoid(fit: Fit) -> str | None:
             "check which of the two the file holds."
         )
     return None
+
+
+def _far_from_any_geoid(fit: Fit, expected: FloatArray | None) -> str | None:
+    """A surface alone fits as well in the wrong zone, but its map and its export are then wrong."""
+    control, used = fit.control, fit.control.has_role(MarkRole.CONTROL)
+    if expected is None or control.system.datum not in _GPS_DATUMS:
+        return None
+    offset = float(np.mean((control.separation - expected)[used]))
+    if not abs(offset) > _GLOBAL_OFFSET_LIMIT:
+        return None
+    return (
+        f"On average h − H differs from the world geoid EGM96 by {offset:+.1f} m. Check the zone "
+        "and the coordinate system; or the heights may be on another ellipsoid or datum."
+    )
 
 
 def _geoid_worse_than_stated(fit: Fit) -> str | None:

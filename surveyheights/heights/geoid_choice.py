@@ -8,13 +8,12 @@ import numpy as np
 from ..arrays import FloatArray, TextArray
 from ..files import SourceFile
 from ..geoids.datum_rules import check_datum
-from ..geoids.model import Geoid, GeoidInfo, Interpolation
+from ..geoids.model import COLUMN, Geoid, GeoidInfo, Interpolation
 from ..geoids.opening import open_grid_geoid
 from ..gravity.harmonic_geoid import is_coefficient_file, open_harmonic_geoid
 from ..points.datums import CONVERTIBLE, conversion_note, convert_datum
 from ..points.systems import CoordinateSystem
 
-COLUMN = "column"
 CONVERSION_IN_SEPARATION = "The separations shown include that change of height."
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import FloatArray, as_floats
-from ..degrees import SECONDS_PER_DEGREE
+from ..degrees import SECONDS_PER_DEGREE, longitudes_near
 from ..ellipsoid import metres_per_degree
 from ..errors import RefusedError
 from ..geoids.formats.values import MOST_NODES
@@ -95,7 +95,7 @@ def export_area(model: HeightModel, positions: Positions | None = None) -> Area:
     placed = np.isfinite(longitude) & np.isfinite(latitude)
     if not placed.any():
         raise RefusedError("the job has no marks or points to say which area the grid must cover.")
-    near = (longitude[placed][0] + 180) % 360 - 180
+    near = longitudes_near(longitude[placed], 0.0)[0]
     return Area(latitude[placed], unwrapped(model.system.geographic(), longitude[placed], near))
 
 
@@ -107,7 +107,7 @@ def default_margin(model: HeightModel, area: Area) -> float:
 
 
 def model_positions(model: HeightModel, latitude: FloatArray, longitude: FloatArray) -> Positions:
-    return model.system.from_geographic((longitude + 180) % 360 - 180, latitude)
+    return model.system.from_geographic(longitudes_near(longitude, 0.0), latitude)
 
 
 def job_positions(control: Control, points: Points | None) -> Positions:

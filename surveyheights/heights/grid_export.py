@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import FloatArray, root_mean_square
-from ..degrees import SECONDS_PER_DEGREE
+from ..degrees import SECONDS_PER_DEGREE, longitudes_near
 from ..errors import RefusedError
 from ..geoids.grid import GeoidGrid
 from ..geoids.lattice import Lattice
@@ -183,7 +183,7 @@ def _check_points(
 ) -> tuple[CheckPoint, ...]:
     """A few well-spread places inside the control, computed by the model as for any new point."""
     # Rounded first, so that the figures belong to the positions as they are printed.
-    latitude, longitude = latitude.round(8), ((longitude + 180) % 360 - 180).round(8)
+    latitude, longitude = latitude.round(8), longitudes_near(longitude, 0.0).round(8)
     x, y = model_positions(model, latitude, longitude)
     from_grid = as_controller_reads(grid).separation(latitude, longitude)
     usable = np.isfinite(from_grid)

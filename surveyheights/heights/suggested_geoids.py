@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..geoids.catalogue import available_geoids, matching_ausgeoid
+from ..geoids.model import COLUMN
 from ..points.marks import Control
-from .geoid_choice import COLUMN
 from .geoid_reference import GeoidReference
 
 

@@ -40,7 +40,9 @@ def judge(fit: Fit, tolerance: float | None = None, *, base: str | None = None) 
     limit = f"the job's tolerance of ±{tolerance:.3f} m"
     beyond = fit.control.has_role(MarkRole.CHECK) & (np.abs(residuals) > tolerance)
     if expected is not None and expected > tolerance:
-        return Verdict(expected, "fail", accuracy, f"Fail: that is outside {limit}.")
+        return Verdict(
+            expected, "fail", accuracy, f"Fail: the expected accuracy is outside {limit}."
+        )
     if beyond.any():
         names = listed(fit.control.names_where(beyond))
         sentence = f"Fail: the model misses {names} by more than {limit}."
@@ -52,7 +54,9 @@ def judge(fit: Fit, tolerance: float | None = None, *, base: str | None = None) 
         return Verdict(expected, "unknown", accuracy, sentence)
     suspects = fit.control.names_where(fit.suspect)
     caveat = f", although the warnings call {listed(suspects)} suspect" if suspects else ""
-    return Verdict(expected, "pass", accuracy, f"Pass: that is within {limit}{caveat}.")
+    return Verdict(
+        expected, "pass", accuracy, f"Pass: the expected accuracy is within {limit}{caveat}."
+    )
 
 
 def _accuracy(fit: Fit) -> tuple[float | None, str]:

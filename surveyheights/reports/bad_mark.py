@@ -91,7 +91,8 @@ def findings(views: BadMarkViews) -> list[str]:
         over, limit = int(baselines.over_limit.sum()), f"{baselines.limit_ppm:g} ppm"
         suspects = listed([names[suspect.mark] for suspect in baselines.suspects])
         if not over:
-            sentences.append(f"No line differs from the geoid by more than the limit of {limit}.")
+            floor = f"{LEAST_TO_FAIL * 1000:.0f} mm"
+            sentences.append(f"No line differs from the geoid by over both {limit} and {floor}.")
         else:
             sentences.append(
                 f"{over:,} of {counted(len(baselines), 'line')} {'is' if over == 1 else 'are'} "

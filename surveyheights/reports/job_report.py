@@ -9,7 +9,7 @@ from .. import __version__
 from ..heights.comparison import Comparison
 from ..heights.transform import Heights, direction
 from ..jobs.solution import Solution
-from ..phrases import counted
+from ..phrases import counted, listed
 from ..points.marks import MarkRole
 from ..surfaces.fitted import UNCHECKED_BELOW, Parameter
 from . import job_facts, job_figures, job_tables
@@ -68,6 +68,10 @@ def _summary(solution: Solution, heights: Heights | None, field: MapField | None
     blocks: list[Block] = [Paragraph(f"{method} {verdict.accuracy}")]
     if verdict.tolerance:
         blocks.append(Paragraph(verdict.tolerance, strong=True))
+    if excluded := fit.control.names_where(fit.control.has_role(MarkRole.EXCLUDED)):
+        blocks.append(
+            Paragraph(f'Left out, for the reasons under "Excluded marks": {listed(excluded)}.')
+        )
     if fit.control.marks or heights:
         points = heights.points if heights else None
         blocks.append(job_figures.job_map(fit.control, fit, points, field))

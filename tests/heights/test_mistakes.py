@@ -178,3 +178,22 @@ def test_bad_marks_that_hide_each_other_are_named(bad, surface, geoid):
     said = warnings_of(replace(control, marks=(*wrong, *control.marks[bad:])), surface, geoid)
     assert re.findall(r"(M\d+) \(-1\.[78]", said) == [mark.name for mark in wrong]
     assert "out of step" not in warnings_of(control, surface, geoid)
+
+
+@pytest.mark.parametrize("end", [0, 8])
+def test_a_blunder_that_spoils_the_right_model_is_named(end):
+    along = np.arange(9) * 2250.0
+    separations = 13.45 + 35e-6 * along + np.random.default_rng(3).normal(0, 0.01, 9)
+    sound = control_of(np.column_stack([along, 20 * (np.arange(9) % 2)]), separations)
+    separations[end] += 0.88 if end == 0 else -0.88
+    spoilt = control_of(np.column_stack([sound.x, sound.y]), separations)
+    solution = solve(Job(spoilt))
+    assert (solution.job.surface, solution.fit.suspect.any()) == ("order0", False)
+    assert f"Check M{end} (" in " ".join(solution.warnings)
+    assert "Check M" not in warnings_of(sound, "order0")
+
+
+def test_the_wrong_zone_shows_even_without_a_geoid():
+    control = on_geoid(scattered(8), 0.3, 0.005)
+    assert warnings_of(control) == ""
+    assert "Check the zone" in warnings_of(replace(control, system=parse_system("MGA2020/50")))

@@ -10,8 +10,9 @@ import numpy as np
 from surveyheights.degrees import ARC_SECOND
 from surveyheights.details import JobDetails
 from surveyheights.errors import RefusedError
+from surveyheights.geoids.model import COLUMN
 from surveyheights.geoids.station_values import read_geo
-from surveyheights.heights.geoid_choice import COLUMN, open_geoid
+from surveyheights.heights.geoid_choice import open_geoid
 from surveyheights.networks.geocentric.adjustment import adjust_network
 from surveyheights.networks.geocentric.geoid_error import ERROR_SURFACES, SignificanceTest
 from surveyheights.networks.geocentric.options import Options

@@ -104,8 +104,6 @@ def _check_outputs(arguments: argparse.Namespace, inputs: list[Path | None]) -> 
         check_grid_name(arguments.output)
         refuse_overwriting(arguments.output, inputs)
     if arguments.report:
-        if arguments.report.suffix.lower() != ".pdf":
-            raise RefusedError("a report's name must end in .pdf.", source=str(arguments.report))
         refuse_overwriting(arguments.report, inputs)
 
 

@@ -11,6 +11,7 @@ from surveyheights.points.marks import MarkRole
 from surveyheights.points.reading import read_control_and_points
 
 from .options import add_names_option, add_reading_options, chosen_system, read_options
+from .report_option import add_report_option
 
 _DETAILS = {
     "job_name": "name",
@@ -36,7 +37,7 @@ def add_job_options(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="convert between GDA94 and GDA2020 to suit the geoid",
     )
-    add("--report", type=Path, metavar="FILE.pdf", help="also write the report")
+    add_report_option(parser)
     add_reading_options(parser)
     details = parser.add_argument_group("details for the report")
     for flag in _DETAILS:

@@ -11,11 +11,11 @@ from surveyheights.jobs.solution import Solution
 _TABLE_EXTENSIONS = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".dxf")
 
 
-def refuse_table_name(path: Path, contents: str) -> None:
+def _refuse_table_name(path: Path) -> None:
     """One slip in a script, such as --save points.csv, would otherwise destroy survey data."""
     if path.suffix.lower() in _TABLE_EXTENSIONS:
         raise RefusedError(
-            f"{contents} cannot be saved as {path.suffix}. A job is .shjob and a report .pdf.",
+            f"a job cannot be saved as {path.suffix}. Name it .shjob.",
             source=str(path),
         )
 
@@ -27,7 +27,7 @@ def write_outputs(solution: Solution, *, job: Path | None, report: Path | None) 
     with ExitStack() as staged:
         if job:
             refuse_overwriting(job, [*inputs, report])
-            refuse_table_name(job, "a job")
+            _refuse_table_name(job)
             temporary = staged.enter_context(replacing(job))
             temporary.write_text(job_text(solution.job), encoding="utf-8", newline="\n")
             said.append(f"Saved the job as {job}.")
@@ -37,7 +37,6 @@ def write_outputs(solution: Solution, *, job: Path | None, report: Path | None) 
             from ..printing.pdf import save_pdf
 
             refuse_overwriting(report, inputs)
-            refuse_table_name(report, "a report")
             points = solution.job.points
             contents = job_report(solution, solution.heights(points) if points else None)
             save_pdf(contents, staged.enter_context(replacing(report)))

@@ -1,4 +1,4 @@
-"""The --report flag of the commands that work without a job."""
+"""The --report flag."""
 
 import argparse
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from surveyheights.reports.document import Report
 
 
 def add_report_option(parser: argparse.ArgumentParser, what: str = "the report") -> None:
-    parser.add_argument("--report", type=Path, metavar="FILE.pdf", help=f"also write {what}")
+    parser.add_argument("--report", type=_pdf_path, metavar="FILE.pdf", help=f"also write {what}")
 
 
 def write_report(report: Report, path: Path, inputs: Iterable[str | Path | None]) -> None:
@@ -18,3 +18,10 @@ def write_report(report: Report, path: Path, inputs: Iterable[str | Path | None]
 
     refuse_overwriting(path, inputs)
     save_pdf(report, path)
+
+
+def _pdf_path(text: str) -> Path:
+    """One slip in a script, such as --report points.csv, would otherwise destroy survey data."""
+    if Path(text).suffix.lower() != ".pdf":
+        raise argparse.ArgumentTypeError(f"a report's name must end in .pdf, unlike {text}")
+    return Path(text)

@@ -42,10 +42,10 @@ from surveyheights.points.reading import stream_points
 from surveyheights.progress import Progress
 
 from .job_options import not_blank
-from .job_outputs import refuse_table_name
 from .options import add_reading_options, chosen_system, name_list, read_options
 from .outcome import DONE, SOME_POINTS_BLANK, Outcome
 from .progress_bar import terminal_progress
+from .report_option import add_report_option
 
 Block = tuple[Points, InputTable]
 
@@ -65,11 +65,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--base", type=not_blank, metavar="NAME", help="hold this station's levelled height")
     add("--base-height", type=_finite, metavar="METRES", help="that height, if it is not a mark's")
     add("--height-datum", type=not_blank, metavar="NAME", help="of the control or of the base")
+    add_report_option(parser)
     add_reading_options(parser)
     group = parser.add_argument_group("output")
     add = group.add_argument
     add("-o", "--output", type=Path, metavar="OUT", help="a .csv, .xlsx or .dxf file")
-    add("--report", type=Path, metavar="FILE.pdf", help="also write the report")
     add("--decimals", type=int, choices=range(MOST_DECIMALS + 1), default=3, metavar="N")
     add("--no-headings", action="store_true", help="leave out the row of headings")
     add("--excel", action="store_true", help="mark the CSV as UTF-8, so that Excel shows accents")
@@ -208,8 +208,6 @@ def _refuse_overwriting(arguments: argparse.Namespace, solution: Solution) -> No
     for output in filter(None, [arguments.output, arguments.report]):
         refuse_overwriting(output, inputs)
         inputs.append(output)
-    if arguments.report:
-        refuse_table_name(arguments.report, "a report")
 
 
 def _export_options(arguments: argparse.Namespace) -> ExportOptions:

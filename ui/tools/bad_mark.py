@@ -8,11 +8,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from surveyheights.geoids.catalogue import available_geoids
-from surveyheights.geoids.model import Geoid
+from surveyheights.geoids.model import COLUMN, Geoid
 from surveyheights.heights.bad_mark import BadMarkViews, geoid_at_marks, look_for_bad_marks
 from surveyheights.heights.bad_mark_baselines import LIMIT_PPM, ChosenLines
 from surveyheights.heights.bad_mark_reading import LINES_LAYOUT, lines_from
-from surveyheights.heights.geoid_choice import COLUMN, open_geoid
+from surveyheights.heights.geoid_choice import open_geoid
 from surveyheights.progress import Progress
 from surveyheights.reports import bad_mark as report
 from surveyheights.reports import bad_mark_figures as figures

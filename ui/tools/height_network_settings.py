@@ -6,8 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from surveyheights.geoids.catalogue import available_geoids
-from surveyheights.geoids.model import Geoid
-from surveyheights.heights.geoid_choice import COLUMN
+from surveyheights.geoids.model import COLUMN, Geoid
 from surveyheights.levelling import LIMIT_MM_PER_ROOT_KM
 from surveyheights.networks.height.network import HeightNetwork, Settings
 

@@ -18,7 +18,7 @@ from .equations import QUANTITIES, SEPARATION
 from .geoid_error import ErrorSurface, GeoidError
 from .geoid_needs import geoid_datum_warnings, refuse_geoid_gaps
 from .iteration import Converged, Problem, given_sites, iterate, undetermined
-from .layout import Layout
+from .layout import NetworkLayout
 from .options import USUAL, Options
 from .records import AT_ONE_STATION, Network
 from .result import AdjustedNetwork
@@ -36,7 +36,7 @@ def adjust_network(
     options: Options = USUAL,
     progress: Progress = no_progress,
 ) -> AdjustedNetwork:
-    layout = Layout(network, options.with_levelling)
+    layout = NetworkLayout(network, options.with_levelling)
     if not layout.used.any():
         raise RefusedError(
             "every measurement is ignored or switched off.", source=network.measurement_file.name
@@ -70,7 +70,7 @@ def adjust_network(
     return replace(result, uncorrected=plain.statistics)
 
 
-def _refuse_unverifiable(layout: Layout, geoid: NetworkGeoid | None) -> None:
+def _refuse_unverifiable(layout: NetworkLayout, geoid: NetworkGeoid | None) -> None:
     if geoid is None:
         raise RefusedError("a geoid's error cannot be estimated without a geoid (--geoid).")
     if not layout.testing_geoid.any():
@@ -127,7 +127,7 @@ def _adjusted(
     )
 
 
-def _datum_sd(layout: Layout, line_sd: FloatArray) -> float:
+def _datum_sd(layout: NetworkLayout, line_sd: FloatArray) -> float:
     """The largest standard deviation of a measured coordinate, in metres."""
     metres = line_sd * np.where(layout.is_angle, MEAN_RADIUS, 1.0)
     return float(metres[layout.used & layout.of_kinds(AT_ONE_STATION)].max(initial=0))

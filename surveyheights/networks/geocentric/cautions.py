@@ -11,7 +11,7 @@ from ...phrases import capitalised, counted, listed
 from .datum import has_ellipsoidal_datum
 from .frames import system_of_frame
 from .geoid_needs import geoid_datum_warnings
-from .layout import Layout
+from .layout import NetworkLayout
 from .options import Options
 from .records import BASELINE, ELEVATIONS, TO_THE_PLUMB_LINE
 from .separations import NetworkGeoid, geoid_label
@@ -23,7 +23,7 @@ _REFRACTED_BEYOND: Final = 500.0
 
 
 def cautions(
-    layout: Layout,
+    layout: NetworkLayout,
     geoid: NetworkGeoid | None,
     options: Options,
     sites: Sites,
@@ -39,7 +39,7 @@ def cautions(
     ]
 
 
-def _on_frames(layout: Layout) -> Iterator[str]:
+def _on_frames(layout: NetworkLayout) -> Iterator[str]:
     system = layout.network.system
     baselines: Counter[str] = Counter()
     points: Counter[str] = Counter()
@@ -57,7 +57,7 @@ def _on_frames(layout: Layout) -> Iterator[str]:
             yield (f"Not transformed to {system.datum}, but used as given: {which}. {effect}")
 
 
-def _on_stations(layout: Layout, sd: FloatArray) -> Iterator[str]:
+def _on_stations(layout: NetworkLayout, sd: FloatArray) -> Iterator[str]:
     measured = layout.measured
     for chosen, wording in [
         (~measured, "no measurement in use names {}, so there is no result there."),
@@ -78,7 +78,7 @@ def _on_stations(layout: Layout, sd: FloatArray) -> Iterator[str]:
             yield capitalised(wording.format(layout.named(chosen)))
 
 
-def _on_geoid(layout: Layout, geoid: NetworkGeoid | None, sd: FloatArray) -> Iterator[str]:
+def _on_geoid(layout: NetworkLayout, geoid: NetworkGeoid | None, sd: FloatArray) -> Iterator[str]:
     if geoid is None:
         if layout.touched_by(TO_THE_PLUMB_LINE).any():
             yield (
@@ -96,7 +96,7 @@ def _on_geoid(layout: Layout, geoid: NetworkGeoid | None, sd: FloatArray) -> Ite
         )
 
 
-def _on_refraction(layout: Layout, options: Options, sites: Sites) -> Iterator[str]:
+def _on_refraction(layout: NetworkLayout, options: Options, sites: Sites) -> Iterator[str]:
     ends = layout.ends[layout.used & layout.of_kinds(ELEVATIONS)]
     longest = np.linalg.norm(sites.xyz[ends[:, 1]] - sites.xyz[ends[:, 0]], axis=1).max(initial=0)
     if longest > _REFRACTED_BEYOND and not options.refraction:

@@ -8,14 +8,14 @@ import numpy as np
 
 from ...arrays import BoolArray, IntArray
 from ...errors import RefusedError
-from .layout import IN_HEIGHT, IN_PLAN, Layout
+from .layout import IN_HEIGHT, IN_PLAN, NetworkLayout
 from .records import BASELINE, POINT, Kind
 
 _AZIMUTHS = (*BASELINE, Kind.ASTRONOMIC_AZIMUTH, Kind.GEODETIC_AZIMUTH)
 _LENGTHS = (*BASELINE, Kind.SLOPE_DISTANCE, Kind.SEA_LEVEL_ARC)
 
 
-def refuse_without_datum(layout: Layout) -> None:
+def refuse_without_datum(layout: NetworkLayout) -> None:
     plan, height = layout.parts_joined_by(IN_PLAN), layout.parts_joined_by(IN_HEIGHT)
     placed = layout.cartesian | layout.touched_by((*POINT, Kind.LATITUDE))
     east, north = placed | layout.holding("E"), placed | layout.holding("N")
@@ -53,23 +53,23 @@ def refuse_without_datum(layout: Layout) -> None:
             )
 
 
-def has_ellipsoidal_datum(layout: Layout) -> bool:
+def has_ellipsoidal_datum(layout: NetworkLayout) -> bool:
     """False if the ellipsoidal heights rest only on levelled heights and the geoid."""
     return bool((_height_anchors(layout)[0] & layout.measured).any())
 
 
-def has_levelled_datum(layout: Layout) -> bool:
+def has_levelled_datum(layout: NetworkLayout) -> bool:
     return bool((_height_anchors(layout)[1] & layout.measured).any())
 
 
-def shows_geoid_offset(layout: Layout) -> bool:
+def shows_geoid_offset(layout: NetworkLayout) -> bool:
     """True if a known ellipsoidal height is joined to a known levelled one."""
     parts = layout.parts_joined_by(IN_HEIGHT)
     ellipsoidal, levelled = _height_anchors(layout)
     return bool(((_count(parts, ellipsoidal) > 0) & (_count(parts, levelled) > 0)).any())
 
 
-def _height_anchors(layout: Layout) -> tuple[BoolArray, BoolArray]:
+def _height_anchors(layout: NetworkLayout) -> tuple[BoolArray, BoolArray]:
     """The stations with a known ellipsoidal height, and those with a known levelled height."""
     held = layout.holding("UXYZ") & ~layout.holds_levelled_height
     return (

@@ -12,7 +12,7 @@ from ...errors import RefusedError
 from ..factor import Sparse
 from ..weights import BadCovarianceError, ObservationWeights
 from .equations import QUANTITIES, SEPARATION, Readings, linearise
-from .layout import Layout
+from .layout import NetworkLayout
 from .records import Kind, Measurement
 from .sites import Sites
 
@@ -27,7 +27,7 @@ class Equations:
     """By each station's X, Y, Z, N, ξ and η."""
 
 
-def form_equations(layout: Layout, sites: Sites, refraction: float) -> Equations:
+def form_equations(layout: NetworkLayout, sites: Sites, refraction: float) -> Equations:
     computed = np.empty(len(layout.readings))
     down, across, entries = [], [], []
     for kind, lines in layout.lines_of.items():
@@ -50,7 +50,7 @@ def form_equations(layout: Layout, sites: Sites, refraction: float) -> Equations
     return Equations(misclosures, sparse.csr_array((np.concatenate(entries), places), shape=shape))
 
 
-def _refuse_coincident(layout: Layout, lines: IntArray) -> None:
+def _refuse_coincident(layout: NetworkLayout, lines: IntArray) -> None:
     for line in lines[layout.used[lines]]:
         raise RefusedError(
             f"{layout.describe(line)} has no direction, because its stations have the same "
@@ -60,12 +60,12 @@ def _refuse_coincident(layout: Layout, lines: IntArray) -> None:
         )
 
 
-def station_axes(layout: Layout, sites: Sites) -> FloatArray:
+def station_axes(layout: NetworkLayout, sites: Sites) -> FloatArray:
     """For each station, the three directions of its unknowns, as rows."""
     return np.where(layout.cartesian[:, None, None], np.eye(3), sites.axes)
 
 
-def by_unknowns(layout: Layout, sites: Sites, error_functions: FloatArray) -> Sparse:
+def by_unknowns(layout: NetworkLayout, sites: Sites, error_functions: FloatArray) -> Sparse:
     """How each station's X, Y, Z, N, ξ and η change with the unknowns.
 
     The unknowns are the free axes in the stations' order, and then the geoid error's terms.
@@ -89,7 +89,7 @@ def by_unknowns(layout: Layout, sites: Sites, error_functions: FloatArray) -> Sp
     return sparse.csr_array(sparse.hstack([moves, of_terms]))
 
 
-def scaled_covariances(layout: Layout, sites: Sites) -> list[FloatArray]:
+def scaled_covariances(layout: NetworkLayout, sites: Sites) -> list[FloatArray]:
     """Each measurement's covariance after its scale factors."""
     measurements = layout.network.measurements
     starts = np.searchsorted(layout.owners, np.arange(len(measurements)))
@@ -111,7 +111,7 @@ def _scaled(measurement: Measurement, sites: Sites, stations: IntArray) -> Float
     return np.asarray(stretch @ measurement.covariance @ stretch)
 
 
-def form_weights(layout: Layout, covariances: list[FloatArray]) -> ObservationWeights:
+def form_weights(layout: NetworkLayout, covariances: list[FloatArray]) -> ObservationWeights:
     pairs = zip(layout.network.measurements, covariances, strict=True)
     try:
         return ObservationWeights.of_blocks(block for one, block in pairs if layout.uses(one))

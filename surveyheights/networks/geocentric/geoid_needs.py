@@ -5,13 +5,13 @@ import numpy as np
 from ...errors import RefusedError
 from ...geoids.datum_rules import check_network_datum
 from ...geoids.model import Geoid
-from .layout import ON_THE_GEOID, Layout
+from .layout import ON_THE_GEOID, NetworkLayout
 from .records import TO_THE_PLUMB_LINE
 from .separations import NetworkGeoid, geoid_at, geoid_label
 from .sites import Sites
 
 
-def refuse_geoid_gaps(layout: Layout, geoid: NetworkGeoid | None, sites: Sites) -> None:
+def refuse_geoid_gaps(layout: NetworkLayout, geoid: NetworkGeoid | None, sites: Sites) -> None:
     """A missing N is never taken as zero: that would put heights wrong by the whole of it."""
     separation, xi, eta = geoid_at(geoid, layout.names, sites.latitude, sites.longitude)
     needs = layout.touched_by(ON_THE_GEOID) | (layout.holds_levelled_height & layout.measured)
@@ -32,7 +32,7 @@ def refuse_geoid_gaps(layout: Layout, geoid: NetworkGeoid | None, sites: Sites) 
         )
 
 
-def geoid_datum_warnings(layout: Layout, geoid: NetworkGeoid | None) -> list[str]:
+def geoid_datum_warnings(layout: NetworkLayout, geoid: NetworkGeoid | None) -> list[str]:
     """Refuses a geoid that was made for another datum. A .geo file does not name its own."""
     if not isinstance(geoid, Geoid):
         return []

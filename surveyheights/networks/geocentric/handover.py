@@ -19,7 +19,7 @@ from ..diagram import connected_parts
 from ..engine import analyse, solve
 from ..weights import ObservationWeights
 from .datum import has_ellipsoidal_datum
-from .layout import IN_HEIGHT, Layout
+from .layout import IN_HEIGHT, NetworkLayout
 from .records import LEVELLING
 from .result import AdjustedNetwork
 
@@ -37,7 +37,7 @@ class Levelling:
     """True if it fails the global test."""
 
 
-def levelling_alone(layout: Layout) -> Levelling:
+def levelling_alone(layout: NetworkLayout) -> Levelling:
     """The levelled heights that follow from given heights and levelling, and nothing else."""
     network = layout.network
     is_levelling = np.array([one.is_levelling and not one.ignored for one in network.measurements])
@@ -71,7 +71,7 @@ def levelling_alone(layout: Layout) -> Levelling:
     return Levelling(np.where(reached, heights, np.nan), sd, fails)
 
 
-def _given_heights(layout: Layout) -> tuple[FloatArray, BoolArray]:
+def _given_heights(layout: NetworkLayout) -> tuple[FloatArray, BoolArray]:
     """Levelled heights that are fixed or published, and not merely approximate."""
     heights = np.array(
         [

@@ -13,7 +13,7 @@ from ..factor import Sparse, UndeterminedError
 from ..weights import ObservationWeights
 from .equation_system import by_unknowns, form_equations, station_axes
 from .geoid_error import ErrorSurface
-from .layout import Layout
+from .layout import NetworkLayout
 from .separations import NetworkGeoid, geoid_at
 from .sites import Sites
 
@@ -26,7 +26,7 @@ _MOVING_WITH_THE_WORST: Final = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    layout: Layout
+    layout: NetworkLayout
     geoid: NetworkGeoid | None
     given: Sites
     """The stations as they were read, which is where fixed coordinates stay."""
@@ -50,7 +50,7 @@ class Converged:
     iterations: int
 
 
-def given_sites(layout: Layout, geoid: NetworkGeoid | None) -> Sites:
+def given_sites(layout: NetworkLayout, geoid: NetworkGeoid | None) -> Sites:
     stations = layout.network.stations
     latitude, longitude, ellipsoidal, levelled = np.array(
         [
@@ -111,7 +111,9 @@ def _moved(problem: Problem, sites: Sites, moves: FloatArray, coefficients: Floa
     return Sites(latitude, longitude, height, separation, xi, eta)
 
 
-def undetermined(layout: Layout, loose: BoolArray, weights_to_blame: bool = False) -> RefusedError:
+def undetermined(
+    layout: NetworkLayout, loose: BoolArray, weights_to_blame: bool = False
+) -> RefusedError:
     mend = (
         "The standard deviations differ too widely for the arithmetic: make the smallest larger, "
         "or the largest smaller."

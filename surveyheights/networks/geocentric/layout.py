@@ -27,7 +27,7 @@ ON_THE_GEOID = LEVELLING | {Kind.SEA_LEVEL_ARC}
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class NetworkLayout:
     """A line is one reading of the network, in the file's order, whether it is used or not."""
 
     network: Network

@@ -11,7 +11,7 @@ from ..statistics import NetworkStatistics
 from .cautions import cautions
 from .datum import has_levelled_datum
 from .geoid_error import GeoidError
-from .layout import Layout
+from .layout import NetworkLayout
 from .options import Options
 from .records import Network
 from .separations import NetworkGeoid, geoid_label
@@ -22,7 +22,7 @@ from .sites import Sites
 class AdjustedNetwork:
     """One entry a station, in degrees and metres. What nothing determines is NaN."""
 
-    layout: Layout
+    layout: NetworkLayout
     geoid: NetworkGeoid | None
     options: Options
     sites: Sites

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...arrays import BoolArray
 from ...errors import RefusedError
+from ...files import SourceFile
 from ...phrases import listed
 from ...points.marks import Control, Mark
 from ..diagram import connected_parts
@@ -54,7 +55,8 @@ def as_control(result: HeightAdjustment) -> Control:
         )
         for station in np.flatnonzero(usable)
     )
-    return Control(marks, network.system, notes=tuple(_notes(result, usable)))
+    source = SourceFile("The adjusted height network", "")
+    return Control(marks, network.system, source, tuple(_notes(result, usable)))
 
 
 def _notes(result: HeightAdjustment, usable: BoolArray) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import BoolArray, FloatArray
 from ...errors import RefusedError
 from ...geoids.datum_rules import check_network_datum
-from ...geoids.model import Geoid, GeoidInfo
+from ...geoids.model import COLUMN, Geoid, GeoidInfo
 from ...phrases import listed
 from ...points.lengths import Ground
 from .network import Element, HeightNetwork
@@ -17,7 +17,6 @@ from .terms import CONSTANT_SD, Terms, sd_from_ppm, station_terms
 MOST_CORRELATED_STATIONS = 2000
 SD_WHEN_NONE_IS_STATED = 1.0
 """Metres. A global model can stand this far from a levelling datum."""
-_OWN_COLUMN = "column"
 # Keeps the covariance positive definite when two marks share a position.
 _UNCORRELATED_SD = 0.0005
 
@@ -73,7 +72,7 @@ def geoid_terms(
 def _at_stations(
     network: HeightNetwork, geoid: Geoid, fitted: bool
 ) -> tuple[FloatArray, FloatArray, list[str]]:
-    if geoid.info.key == _OWN_COLUMN:
+    if geoid.info.key == COLUMN:
         heights, stated = network.given[:, Element.GEOID], network.given_sd[:, Element.GEOID]
         warnings, reason = [], "no geoid height is given"
     else:

@@ -77,5 +77,8 @@ def test_a_refusal_writes_nothing(run, files, tmp_path, words, message):
     assert not (tmp_path / "a.pdf").exists()
 
 
-def test_the_report_never_overwrites_an_input(run, files):
-    assert "never overwritten" in run("adjust", *files, "--crs", "WGS72", "--report", files[1]).err
+def test_the_report_never_overwrites_an_input(run, files, tmp_path):
+    alias = tmp_path / "observations.pdf"
+    shutil.copy(files[1], alias)
+    result = run("adjust", files[0], alias, "--crs", "WGS72", "--report", alias)
+    assert "never overwritten" in result.err

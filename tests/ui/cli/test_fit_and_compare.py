@@ -70,7 +70,12 @@ def test_fit_saves_the_job_and_the_report(run, samples, tmp_path):
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(report).pages).split())
     assert result.status == 0
     assert load_job(job).details.client == "<b>Shire</b>"
-    for expected in ("<b>Shire</b>", "Disturbed", "Fail: that is outside", "Comparison of models"):
+    for expected in (
+        "<b>Shire</b>",
+        "Disturbed",
+        "Fail: the expected accuracy is outside",
+        "Comparison of models",
+    ):
         assert expected in text
 
 
@@ -119,3 +124,12 @@ def test_a_mark_off_the_geoid_is_refused_by_its_line(run, tmp_path):
     result = run("fit", control, "--crs", "WGS84", "--geoid", "egm2008")
     assert result.status == 2
     assert "marks.csv, line 3: there is no geoid height at Out: outside EGM2008" in result.err
+
+
+@pytest.mark.parametrize(
+    "command", ["fit", "compare", "transform", "baselines", "adjust", "gravimetric", "adjust3d"]
+)
+def test_no_command_writes_a_report_over_a_table(run, command):
+    result = run(command, "--report", "keep.csv")
+    assert result.status == 2
+    assert "must end in .pdf" in result.err

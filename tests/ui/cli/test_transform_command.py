@@ -182,7 +182,9 @@ def test_report(transform, wa_points, tmp_path, qapp):
 
 def test_inputs_are_never_overwritten(transform, wa_points, job, tmp_path):
     before = job.read_bytes()
-    for flags in (("-o", tmp_path / "points.csv"), ("-o", job), ("--report", job)):
+    alias = tmp_path / "job.pdf"
+    alias.hardlink_to(job)
+    for flags in (("-o", tmp_path / "points.csv"), ("-o", job), ("--report", alias)):
         result = transform(wa_points, *flags)
         assert result.status == 2
         assert "never overwritten" in result.err
