@@ -5,9 +5,9 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..details import JobDetails
 from ..files import SourceFile
-from ..heights.bad_mark import BadMarkViews, look_for_bad_marks
-from ..heights.bad_mark_baselines import LEAST_TO_FAIL, Baselines
-from ..heights.bad_mark_groups import Group, Groups
+from ..heights.bad_mark.baselines import LEAST_TO_FAIL, Baselines
+from ..heights.bad_mark.groups import Group, Groups
+from ..heights.bad_mark.search import BadMarkViews, look_for_bad_marks
 from ..levelling import LIMIT_MM_PER_ROOT_KM
 from ..phrases import counted, listed
 from ..points.marks import Control, MarkRole

@@ -5,9 +5,9 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import FloatArray
-from ..heights.bad_mark import BadMarkViews
-from ..heights.bad_mark_baselines import Baselines
-from ..heights.bad_mark_groups import Groups
+from ..heights.bad_mark.baselines import Baselines
+from ..heights.bad_mark.groups import Groups
+from ..heights.bad_mark.search import BadMarkViews
 from ..heights.sampling import unwrapped
 from ..levelling import limit_mm
 from .figures import ChartFigure, MapField, MapFigure, MapLines, MapPoints, Series

@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pypdf import PdfReader
 
-from surveyheights.heights import bad_mark_baselines
-from surveyheights.heights.bad_mark import look_for_bad_marks
+from surveyheights.heights.bad_mark import baselines as bad_mark_baselines
+from surveyheights.heights.bad_mark.search import look_for_bad_marks
 from surveyheights.points.marks import Control, Mark, MarkRole
 from surveyheights.reports.bad_mark import bad_mark_section
 from surveyheights.reports.bad_mark_figures import baselines_chart, difference_map

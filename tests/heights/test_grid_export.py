@@ -9,9 +9,9 @@ from support.export_jobs import site_job
 
 from surveyheights.errors import CancelledError
 from surveyheights.geoids.opening import open_grid_geoid
-from surveyheights.heights.grid_export import ExportOptions, sample_grid
-from surveyheights.heights.grid_extrapolation import Outside, as_controller_reads
-from surveyheights.heights.grid_files import grid_warnings, save_grid
+from surveyheights.heights.field_grid.grid_export import ExportOptions, sample_grid
+from surveyheights.heights.field_grid.grid_extrapolation import Outside, as_controller_reads
+from surveyheights.heights.field_grid.grid_files import grid_warnings, save_grid
 from surveyheights.jobs.job_file import save_job
 from surveyheights.jobs.solution import solve
 

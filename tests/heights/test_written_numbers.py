@@ -6,8 +6,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from support.made_control import control_of
 
-from surveyheights.heights.export import write_csv
-from surveyheights.heights.export_columns import MOST_DECIMALS, ExportOptions
+from surveyheights.heights.export.columns import MOST_DECIMALS, ExportOptions
+from surveyheights.heights.export.writing import write_csv
 from surveyheights.heights.fitting import fit_model
 from surveyheights.heights.streaming import made_ahead
 from surveyheights.heights.transform import transform

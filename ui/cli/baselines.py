@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from surveyheights.details import JobDetails
-from surveyheights.heights.bad_mark import BadMarkViews, geoid_at_marks, look_for_bad_marks
-from surveyheights.heights.bad_mark_baselines import LIMIT_PPM, Baselines, ChosenLines
-from surveyheights.heights.bad_mark_groups import Groups
-from surveyheights.heights.bad_mark_reading import LINES_LAYOUT, lines_from, read_marks
+from surveyheights.heights.bad_mark.baselines import LIMIT_PPM, Baselines, ChosenLines
+from surveyheights.heights.bad_mark.groups import Groups
+from surveyheights.heights.bad_mark.reading import LINES_LAYOUT, lines_from, read_marks
+from surveyheights.heights.bad_mark.search import BadMarkViews, geoid_at_marks, look_for_bad_marks
 from surveyheights.heights.geoid_choice import open_geoid
 from surveyheights.points.marks import MarkRole
 from surveyheights.points.options import ReadOptions

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from surveyheights.geoids.formats.registry import WRITTEN_FORMATS
 from surveyheights.geoids.writing import format_for
-from surveyheights.heights import grid_files
-from surveyheights.heights.grid_area import job_positions
-from surveyheights.heights.grid_export import ExportOptions, sample_grid
-from surveyheights.heights.grid_extrapolation import Outside
+from surveyheights.heights.field_grid import grid_files
+from surveyheights.heights.field_grid.grid_area import job_positions
+from surveyheights.heights.field_grid.grid_export import ExportOptions, sample_grid
+from surveyheights.heights.field_grid.grid_extrapolation import Outside
 from surveyheights.jobs.job_file import load_job
 from surveyheights.jobs.solution import solve
 from surveyheights.reports.document import Facts

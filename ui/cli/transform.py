@@ -16,8 +16,7 @@ from typing import IO, Any
 from surveyheights.errors import RefusedError
 from surveyheights.files import refuse_overwriting, replacing
 from surveyheights.heights.base_station import BaseStation, find_base_station
-from surveyheights.heights.export import export_notes, write_csv, write_heights
-from surveyheights.heights.export_columns import (
+from surveyheights.heights.export.columns import (
     CAD_PRESET,
     MOST_DECIMALS,
     RESULT_KEYS,
@@ -25,6 +24,7 @@ from surveyheights.heights.export_columns import (
     ExportOptions,
     export_columns,
 )
+from surveyheights.heights.export.writing import export_notes, write_csv, write_heights
 from surveyheights.heights.geoid_reference import GeoidReference
 from surveyheights.heights.height_datum import LOCAL_DATUM
 from surveyheights.heights.model import NO_SURFACE

@@ -12,9 +12,10 @@ from surveyheights.points.marks import Control, Mark, MarkRole
 from surveyheights.points.systems import CoordinateSystem
 from surveyheights.points.tables import TextSource
 
+from ..dialogs import import_dialog
 from ..open_job import edits
 from ..open_job.document import JobDocument
-from ..parts import file_dialogs, import_dialog, messages
+from ..parts import file_dialogs, messages
 from ..parts.banner import Banner
 from ..parts.signs import Tone
 from ..parts.system_chooser import SystemChooser

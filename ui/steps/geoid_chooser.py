@@ -80,7 +80,7 @@ class GeoidChooser(QWidget):
         return official if official and official.key not in self._choices() else None
 
     def _choose(self) -> None:
-        from ..parts import geoid_library
+        from ..dialogs import geoid_library
 
         document, name = self._document, self.box.currentData()
         solution = document.results.solution

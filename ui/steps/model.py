@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QButtonGroup, QRadioButton
 
 from surveyheights.errors import RefusedError
 from surveyheights.heights.comparison import Candidate
+from surveyheights.heights.field_grid.grid_area import job_positions
 from surveyheights.heights.geoid_reference import GeoidReference
-from surveyheights.heights.grid_area import job_positions
 from surveyheights.heights.model import NO_SURFACE
 from surveyheights.jobs.job import AUTOMATIC, Job
 from surveyheights.phrases import capitalised
@@ -97,7 +97,7 @@ class ModelStep(Step):
         )
 
     def export_grid(self) -> None:
-        from ..parts import grid_export_dialog
+        from ..dialogs import grid_export_dialog
 
         finish_typing()
         solution = self.document.current_results().solution

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtGui import QGuiApplication
 
 from surveyheights.errors import RefusedError
-from surveyheights.heights.export import clipboard_text
+from surveyheights.heights.export.writing import clipboard_text
 from surveyheights.heights.transform import Heights, direction
 from surveyheights.jobs.solution import control_datum
 from surveyheights.phrases import counted
@@ -14,9 +14,10 @@ from surveyheights.points.positions import JobPlace
 from surveyheights.points.tables import TextSource
 from surveyheights.reports.job_tables import heights_table
 
+from ..dialogs import export_dialog, import_dialog
 from ..open_job import edits
 from ..open_job.document import JobDocument
-from ..parts import export_dialog, file_dialogs, import_dialog, messages
+from ..parts import file_dialogs, messages
 from ..parts.banner import Banner
 from ..parts.focus import finish_typing
 from ..parts.signs import Tone

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QSplitter, QWidget
 
 from surveyheights.geoids.catalogue import available_geoids
 from surveyheights.geoids.model import COLUMN, Geoid
-from surveyheights.heights.bad_mark import BadMarkViews, geoid_at_marks, look_for_bad_marks
-from surveyheights.heights.bad_mark_baselines import LIMIT_PPM, ChosenLines
-from surveyheights.heights.bad_mark_reading import LINES_LAYOUT, lines_from
+from surveyheights.heights.bad_mark.baselines import LIMIT_PPM, ChosenLines
+from surveyheights.heights.bad_mark.reading import LINES_LAYOUT, lines_from
+from surveyheights.heights.bad_mark.search import BadMarkViews, geoid_at_marks, look_for_bad_marks
 from surveyheights.heights.geoid_choice import open_geoid
 from surveyheights.progress import Progress
 from surveyheights.reports import bad_mark as report
@@ -19,15 +19,16 @@ from surveyheights.reports import bad_mark_figures as figures
 from surveyheights.reports.document import Block, Paragraph, Report, Section, Warnings
 from surveyheights.reports.figures import MapFigure
 
-from ..parts import file_dialogs, import_dialog, messages
+from ..dialogs import import_dialog
+from ..parts import file_dialogs, messages
 from ..parts.blocks import BlocksView
 from ..parts.signs import Tone
 from ..parts.tables import TableView
 from ..parts.tasks import LatestTask
-from ..parts.tool_window import ToolWindow
 from ..parts.widgets import SPACING, choice_box, form, number_box
 from ..plots.view import FigureView
 from .host import ToolHost
+from .tool_window import ToolWindow
 
 _JOB_GEOID = "job"
 _MOST_LISTED_LINES = 20_000

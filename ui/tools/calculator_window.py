@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from surveyheights.errors import RefusedError
 
-from ..parts.tool_window import ToolWindow
 from .host import ToolHost
+from .tool_window import ToolWindow
 
 
 class Storable(Protocol):

@@ -26,8 +26,8 @@ from surveyheights.reports.document import Report, Section, Table
 from surveyheights.reports.figures import MapFigure
 from surveyheights.reports.geocentric import basis_facts, geocentric_map, geocentric_report
 
+from ..dialogs.import_dialog import ImportDialog, Purpose, Trial
 from ..parts import file_dialogs, messages
-from ..parts.import_dialog import ImportDialog, Purpose, Trial
 from ..parts.tasks import run_task
 from .geocentric_settings import NO_GEOID, OTHER_FILE, Settings
 from .geocentric_setup import Setup

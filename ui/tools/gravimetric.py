@@ -30,13 +30,14 @@ from surveyheights.progress import Progress
 from surveyheights.reports import gravimetric as report
 from surveyheights.reports.document import Report, Section
 
-from ..parts import file_dialogs, import_dialog, messages, tasks
+from ..dialogs import import_dialog
+from ..parts import file_dialogs, messages, tasks
 from ..parts.signs import Tone
-from ..parts.tool_window import ToolWindow
 from ..parts.widgets import SPACING, STRETCH, button, choice_box, label, row
 from .gravimetric_form import SetupForm
 from .gravimetric_views import View, ViewTab, degree_views, geoid_views, profile_views
 from .host import ToolHost
+from .tool_window import ToolWindow
 
 STATE_KEY = "gravimetric_geoid"
 _TABLES = "Tables (*.csv *.txt *.xyz *.dat *.tsv *.xlsx);;All files (*)"

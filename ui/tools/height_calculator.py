@@ -25,8 +25,8 @@ from surveyheights.points.tables import read_table
 from surveyheights.reports import height_systems as reports
 from surveyheights.reports.document import Report
 
+from ..dialogs.import_dialog import import_table
 from ..parts import file_dialogs, messages
-from ..parts.import_dialog import import_table
 from ..parts.widgets import choice_box, label, number_box, row
 from .calculator_window import CalculatorWindow
 from .host import ToolHost

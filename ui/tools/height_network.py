@@ -29,8 +29,8 @@ from surveyheights.reports import height_network_tables as tables
 from surveyheights.reports.document import Report
 from surveyheights.reports.figures import MapFigure
 
+from ..dialogs.import_dialog import ImportDialog, Purpose, Trial, import_table
 from ..parts import messages
-from ..parts.import_dialog import ImportDialog, Purpose, Trial, import_table
 from ..parts.widgets import scrolling
 from . import height_network_listings as listings
 from .height_network_settings import JOB_GEOID, SettingsPanel

@@ -19,11 +19,11 @@ from surveyheights.reports.figures import MapFigure
 from ..parts import file_dialogs, messages
 from ..parts.focus import REDO_KEYS
 from ..parts.tasks import LatestTask
-from ..parts.tool_window import ToolWindow
 from ..parts.widgets import label
 from ..plots.view import FigureView
 from .host import ToolHost
 from .network_window_parts import EditableTable, Findings, Listing
+from .tool_window import ToolWindow
 
 Network = TypeVar("Network")
 Result = TypeVar("Result")

@@ -18,8 +18,8 @@ from surveyheights.reports.document import (
 from surveyheights.ui.parts import manual, messages, widgets
 from surveyheights.ui.parts.banner import Banner
 from surveyheights.ui.parts.blocks import BlocksView
-from surveyheights.ui.parts.tool_window import ToolWindow
 from surveyheights.ui.printing.preview import ReportDialog
+from surveyheights.ui.tools.tool_window import ToolWindow
 
 MARKUP = "<b>A</b> &amp;"
 

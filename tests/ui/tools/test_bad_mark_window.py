@@ -8,7 +8,7 @@ from surveyheights.points.marks import MarkRole
 from surveyheights.points.reading import read_control
 from surveyheights.points.systems import parse_system
 from surveyheights.points.tables import read_table
-from surveyheights.ui.parts import import_dialog
+from surveyheights.ui.dialogs import import_dialog
 from surveyheights.ui.parts.tasks import wait_for_tasks
 from surveyheights.ui.tools.bad_mark import BadMarkWindow
 

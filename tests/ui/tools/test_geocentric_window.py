@@ -8,8 +8,8 @@ from support.tool_host import StandInHost
 
 from surveyheights.geoids.opening import open_grid_geoid
 from surveyheights.points.marks import MarkRole
+from surveyheights.ui.dialogs.import_dialog import ImportDialog
 from surveyheights.ui.parts import messages
-from surveyheights.ui.parts.import_dialog import ImportDialog
 from surveyheights.ui.parts.tasks import wait_for_tasks
 from surveyheights.ui.tools.geocentric import GeocentricWindow
 

@@ -9,7 +9,8 @@ from surveyheights.gravity.kernels import Kernel
 from surveyheights.gravity.setup import InputFile, Setup
 from surveyheights.points.marks import Control, MarkRole
 from surveyheights.points.tables import read_table
-from surveyheights.ui.parts import file_dialogs, import_dialog, messages, tasks
+from surveyheights.ui.dialogs import import_dialog
+from surveyheights.ui.parts import file_dialogs, messages, tasks
 from surveyheights.ui.tools.gravimetric import STATE_KEY, GravimetricWindow
 
 

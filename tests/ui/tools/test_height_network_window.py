@@ -9,8 +9,8 @@ from support.tool_host import StandInHost
 
 from surveyheights.heights.geoid_choice import open_geoid
 from surveyheights.points.systems import parse_system
+from surveyheights.ui.dialogs.import_dialog import ImportDialog
 from surveyheights.ui.parts import file_dialogs, messages
-from surveyheights.ui.parts.import_dialog import ImportDialog
 from surveyheights.ui.parts.tasks import wait_for_tasks
 from surveyheights.ui.tools.height_network import HeightNetworkWindow
 

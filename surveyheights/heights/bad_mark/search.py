@@ -9,14 +9,14 @@ from itertools import compress
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray
-from ..errors import RefusedError
-from ..geoids.model import Geoid
-from ..phrases import counted, listed
-from ..points.marks import Control, MarkRole
-from .bad_mark_baselines import LIMIT_PPM, Baselines, ChosenLines, compare_baselines
-from .bad_mark_groups import Groups, compare_groups
-from .geoid_choice import ColumnGeoid, geoid_for_system, geoid_positions
+from ...arrays import BoolArray, FloatArray
+from ...errors import RefusedError
+from ...geoids.model import Geoid
+from ...phrases import counted, listed
+from ...points.marks import Control, MarkRole
+from ..geoid_choice import ColumnGeoid, geoid_for_system, geoid_positions
+from .baselines import LIMIT_PPM, Baselines, ChosenLines, compare_baselines
+from .groups import Groups, compare_groups
 
 _WIDESPREAD = 0.25
 

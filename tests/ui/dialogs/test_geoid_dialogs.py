@@ -7,9 +7,9 @@ from support.geoid_server import serving_geoids
 from surveyheights.geoids.opening import open_grid_geoid
 from surveyheights.jobs.job_file import save_job
 from surveyheights.jobs.solution import solve
+from surveyheights.ui.dialogs.geoid_library import GeoidLibrary
+from surveyheights.ui.dialogs.grid_export_dialog import GridExportDialog, export_grid
 from surveyheights.ui.parts import file_dialogs, messages
-from surveyheights.ui.parts.geoid_library import GeoidLibrary
-from surveyheights.ui.parts.grid_export_dialog import GridExportDialog, export_grid
 from surveyheights.ui.parts.tasks import ProgressDialog, wait_for_tasks
 
 

@@ -10,7 +10,7 @@ from surveyheights.points.columns import GRID_KEYS
 from surveyheights.points.input_table import Understanding
 from surveyheights.points.options import SEPARATORS, UNIT_NAMES, ReadOptions
 
-from .widgets import SPACING, choice_box, label
+from ..parts.widgets import SPACING, choice_box, label
 
 _ENCODINGS = ("utf-8", "utf-16", "windows-1252", "cp1250", "cp1251", "cp1256", "gb18030", "cp932")
 _UNITS = [

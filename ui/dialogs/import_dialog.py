@@ -20,13 +20,13 @@ from surveyheights.points.systems import CoordinateSystem
 from surveyheights.points.tables import preview_table, read_table
 from surveyheights.progress import Progress
 
-from . import messages
-from .banner import Banner
+from ..parts import messages
+from ..parts.banner import Banner
+from ..parts.system_chooser import SystemChooser
+from ..parts.tasks import LatestTask, run_task
+from ..parts.widgets import MARGIN, STRETCH, button, column, form, label, row
 from .import_dialog_form import FormFields
 from .import_dialog_preview import ColumnPreview
-from .system_chooser import SystemChooser
-from .tasks import LatestTask, run_task
-from .widgets import MARGIN, STRETCH, button, column, form, label, row
 
 Result = TypeVar("Result")
 

@@ -9,16 +9,16 @@ from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
-from ..errors import RefusedError
-from ..files import refuse_overwriting, replacing
-from ..phrases import counted
-from ..points.columns import EASTING, NORTHING
-from ..progress import Progress, no_progress
-from .export_columns import STANDARD, ExportColumn, ExportOptions, export_columns
-from .export_drawing import write_drawing
-from .export_workbook import write_workbook
-from .model import HeightModel
-from .transform import Heights
+from ...errors import RefusedError
+from ...files import refuse_overwriting, replacing
+from ...phrases import counted
+from ...points.columns import EASTING, NORTHING
+from ...progress import Progress, no_progress
+from ..model import HeightModel
+from ..transform import Heights
+from .columns import STANDARD, ExportColumn, ExportOptions, export_columns
+from .drawing import write_drawing
+from .workbook import write_workbook
 
 if TYPE_CHECKING:
     import polars as pl

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import FloatArray, as_floats
-from ..degrees import SECONDS_PER_DEGREE, longitudes_near
-from ..ellipsoid import metres_per_degree
-from ..errors import RefusedError
-from ..geoids.formats.values import MOST_NODES
-from ..geoids.lattice import Lattice
-from ..points.marks import Control
-from ..points.new_points import Points
-from .model import NO_SURFACE, HeightModel
-from .sampling import unwrapped
+from ...arrays import FloatArray, as_floats
+from ...degrees import SECONDS_PER_DEGREE, longitudes_near
+from ...ellipsoid import metres_per_degree
+from ...errors import RefusedError
+from ...geoids.formats.values import MOST_NODES
+from ...geoids.lattice import Lattice
+from ...points.marks import Control
+from ...points.new_points import Points
+from ..model import NO_SURFACE, HeightModel
+from ..sampling import unwrapped
 
 Positions = tuple[FloatArray, FloatArray]
 """`x, y` in the model's coordinate system."""

@@ -8,19 +8,34 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from surveyheights.errors import RefusedError
 from surveyheights.geoids.formats.registry import WRITTEN_FORMATS, GridFormat
-from surveyheights.heights import grid_files
-from surveyheights.heights.grid_area import WIDEST_MARGIN, Positions, default_margin, export_area
-from surveyheights.heights.grid_export import ExportOptions, ModelGrid, sample_grid
-from surveyheights.heights.grid_extrapolation import Outside
+from surveyheights.heights.field_grid import grid_files
+from surveyheights.heights.field_grid.grid_area import (
+    WIDEST_MARGIN,
+    Positions,
+    default_margin,
+    export_area,
+)
+from surveyheights.heights.field_grid.grid_export import ExportOptions, ModelGrid, sample_grid
+from surveyheights.heights.field_grid.grid_extrapolation import Outside
 from surveyheights.heights.model import HeightModel
 from surveyheights.reports.document import Facts, Warnings
 
-from . import file_dialogs, messages
-from .banner import Banner
-from .blocks import BlocksView
-from .settings import recall, remember
-from .tasks import LatestTask, run_task
-from .widgets import MARGIN, STRETCH, button, choice_box, column, form, label, number_box, row
+from ..parts import file_dialogs, messages
+from ..parts.banner import Banner
+from ..parts.blocks import BlocksView
+from ..parts.settings import recall, remember
+from ..parts.tasks import LatestTask, run_task
+from ..parts.widgets import (
+    MARGIN,
+    STRETCH,
+    button,
+    choice_box,
+    column,
+    form,
+    label,
+    number_box,
+    row,
+)
 
 _FORMAT_KEY = "grid_export/format"
 _SPACINGS = (60.0, 30.0, 15.0, 10.0, 5.0, 2.0, 1.0)

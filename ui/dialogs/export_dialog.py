@@ -7,8 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QListWidget, QListWidgetItem, QSpinBox, QWidget
 
 from surveyheights.errors import RefusedError
-from surveyheights.heights.export import export_notes, save_heights, some_heights
-from surveyheights.heights.export_columns import (
+from surveyheights.heights.export.columns import (
     CAD_KEYS,
     CAD_PRESET,
     MOST_DECIMALS,
@@ -17,15 +16,16 @@ from surveyheights.heights.export_columns import (
     column_choices,
     export_columns,
 )
+from surveyheights.heights.export.writing import export_notes, save_heights, some_heights
 from surveyheights.heights.model import HeightModel
 from surveyheights.heights.transform import Heights
 from surveyheights.reports.document import Column, Table
 
-from . import file_dialogs, messages
-from .banner import Banner
-from .tables import TableView
-from .tasks import run_task
-from .widgets import MARGIN, STRETCH, button, choice_box, column, form, label, row
+from ..parts import file_dialogs, messages
+from ..parts.banner import Banner
+from ..parts.tables import TableView
+from ..parts.tasks import run_task
+from ..parts.widgets import MARGIN, STRETCH, button, choice_box, column, form, label, row
 
 _FORMATS = {
     "excel": ("CSV for Excel", "CSV files (*.csv)", ".csv"),

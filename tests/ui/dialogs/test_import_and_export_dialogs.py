@@ -3,14 +3,14 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 from support.survey_text import GDA2020, MGA55, ROWS, assert_same_marks, points, written
 
-from surveyheights.heights.export import clipboard_text
+from surveyheights.heights.export.writing import clipboard_text
 from surveyheights.heights.geoid_choice import open_geoid
 from surveyheights.heights.model import HeightModel
 from surveyheights.heights.transform import transform
 from surveyheights.points.options import TextSource
+from surveyheights.ui.dialogs.export_dialog import ExportDialog
+from surveyheights.ui.dialogs.import_dialog import import_control, import_points
 from surveyheights.ui.parts import file_dialogs, messages
-from surveyheights.ui.parts.export_dialog import ExportDialog
-from surveyheights.ui.parts.import_dialog import import_control, import_points
 from surveyheights.ui.parts.system_chooser import SystemChooser, SystemSearch
 from surveyheights.ui.parts.tasks import wait_for_tasks
 

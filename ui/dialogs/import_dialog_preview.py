@@ -8,9 +8,9 @@ from surveyheights.points.input_table import InputTable
 from surveyheights.points.options import SKIP
 from surveyheights.reports.document import Column, Table
 
-from .deliberate_choice import deliberate
-from .tables import TableView
-from .widgets import choice_box, column
+from ..parts.deliberate_choice import deliberate
+from ..parts.tables import TableView
+from ..parts.widgets import choice_box, column
 
 PREVIEW_ROWS = 200
 _NARROWEST_COLUMN = 158

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import __version__
-from ..errors import RefusedError
-from ..files import SourceFile, refuse_overwriting, replacing
-from ..geoids.formats.registry import GridFormat
-from ..geoids.formats.values import GridLabels
-from ..geoids.writing import format_for, refuse_misleading_name, refuse_unwritable, write_as
-from ..phrases import counted
-from ..progress import Progress, no_progress
+from ... import __version__
+from ...errors import RefusedError
+from ...files import SourceFile, refuse_overwriting, replacing
+from ...geoids.formats.registry import GridFormat
+from ...geoids.formats.values import GridLabels
+from ...geoids.writing import format_for, refuse_misleading_name, refuse_unwritable, write_as
+from ...phrases import counted
+from ...progress import Progress, no_progress
+from ..model import HeightModel
 from .grid_export import ModelGrid
-from .model import HeightModel
 
 CALIBRATION_WARNING = (
     "Switch off any site calibration, localisation or inclined plane on the controller, and any "

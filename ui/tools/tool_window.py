@@ -9,14 +9,12 @@ from PySide6.QtWidgets import QPushButton, QSplitter, QTabWidget, QWidget
 
 from surveyheights.reports.document import Report
 
-from ..plots.view import FigureView
-from ..tools.host import ToolHost
-from . import manual, messages
-from .banner import Banner
-from .blocks import BlocksView
-from .focus import turn_tabs_from_anywhere
-from .tables import TableView
-from .widgets import (
+from ..parts import manual, messages
+from ..parts.banner import Banner
+from ..parts.blocks import BlocksView
+from ..parts.focus import turn_tabs_from_anywhere
+from ..parts.tables import TableView
+from ..parts.widgets import (
     MARGIN,
     SPACING,
     STRETCH,
@@ -28,6 +26,8 @@ from .widgets import (
     row,
     scrolling,
 )
+from ..plots.view import FigureView
+from .host import ToolHost
 
 _SIZE = (1200, 700)
 _SHARE_OF_SCREEN = 0.92

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray
-from ..points.marks import Control
-from ..surfaces.checks import least_squares_statistics
+from ...arrays import BoolArray, FloatArray, IntArray
+from ...points.marks import Control
+from ...surfaces.checks import least_squares_statistics
 
 UNGROUPED = "(no group)"
 

@@ -12,12 +12,12 @@ from surveyheights.geoids.listing import Entry, catalogue_entries
 from surveyheights.gravity.harmonic_geoid import is_coefficient_file
 from surveyheights.reports.geoid_catalogue import catalogue_table
 
-from . import file_dialogs, messages
-from .banner import Banner
-from .signs import Tone
-from .tables import TableView
-from .tasks import run_task
-from .widgets import MARGIN, STRETCH, button, choice_box, column, form, holder, label, row
+from ..parts import file_dialogs, messages
+from ..parts.banner import Banner
+from ..parts.signs import Tone
+from ..parts.tables import TableView
+from ..parts.tasks import run_task
+from ..parts.widgets import MARGIN, STRETCH, button, choice_box, column, form, holder, label, row
 
 _GRIDS = " ".join(f"*{extension}" for extension in READ_EXTENSIONS)
 _FILTERS = f"Geoid grids ({_GRIDS});;Geopotential models (*.gfc *.gfc.*);;All files (*)"

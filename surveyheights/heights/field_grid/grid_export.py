@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import FloatArray, root_mean_square
-from ..degrees import SECONDS_PER_DEGREE, longitudes_near
-from ..errors import RefusedError
-from ..geoids.grid import GeoidGrid
-from ..geoids.lattice import Lattice
-from ..progress import Progress, no_progress, part_of
+from ...arrays import FloatArray, root_mean_square
+from ...degrees import SECONDS_PER_DEGREE, longitudes_near
+from ...errors import RefusedError
+from ...geoids.grid import GeoidGrid
+from ...geoids.lattice import Lattice
+from ...progress import Progress, no_progress, part_of
+from ..model import HeightModel
 from .grid_area import Area, Positions, default_margin, export_area, model_positions
 from .grid_extrapolation import Extrapolation, Outside, as_controller_reads, largest
-from .model import HeightModel
 
 GOOD_ENOUGH = 0.001
 """Metres by which the grid may miss the model at the automatic spacing."""

@@ -4,15 +4,15 @@ from enum import StrEnum
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray
-from ..files import SourceFile
-from ..geoids.grid import GeoidGrid
-from ..geoids.grid_geoid import GridGeoid
-from ..geoids.lattice import Lattice
-from ..geoids.model import GeoidInfo
-from ..surfaces.outline import Outline
+from ...arrays import BoolArray, FloatArray
+from ...files import SourceFile
+from ...geoids.grid import GeoidGrid
+from ...geoids.grid_geoid import GridGeoid
+from ...geoids.lattice import Lattice
+from ...geoids.model import GeoidInfo
+from ...surfaces.outline import Outline
+from ..model import HeightModel
 from .grid_area import Area, model_positions
-from .model import HeightModel
 
 UNRELIABLE_RATIO = 3.0
 """Extrapolation is unreliable at this many times the worst uncertainty inside the control."""

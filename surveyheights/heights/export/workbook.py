@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..errors import RefusedError
-from ..points.raw_table import MOST_SHEET_ROWS
-from .export_columns import ExportColumn
+from ...errors import RefusedError
+from ...points.raw_table import MOST_SHEET_ROWS
+from .columns import ExportColumn
 
 _WIDTH_ROWS = 200
 _WIDEST_COLUMN = 50

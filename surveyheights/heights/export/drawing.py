@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import FloatArray
-from ..points.systems import CoordinateSystem
-from .export_columns import CAD_KEYS, ExportOptions, export_columns, grid_positions
-from .model import HeightModel
-from .sampling import sample_model
-from .transform import EXTRAPOLATED, Heights
+from ...arrays import FloatArray
+from ...points.systems import CoordinateSystem
+from ..model import HeightModel
+from ..sampling import sample_model
+from ..transform import EXTRAPOLATED, Heights
+from .columns import CAD_KEYS, ExportOptions, export_columns, grid_positions
 
 if TYPE_CHECKING:
     from ezdxf.addons.r12writer import R12FastStreamWriter

@@ -1,0 +1,1 @@
+"""Finding the benchmark that is wrong."""

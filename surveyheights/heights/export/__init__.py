@@ -1,0 +1,1 @@
+"""Heights as a table or a drawing for the next program."""

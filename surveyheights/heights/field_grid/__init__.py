@@ -1,0 +1,1 @@
+"""A height model as a grid for the field."""

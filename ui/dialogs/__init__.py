@@ -1,0 +1,1 @@
+"""The dialogs that bring files in and send results out."""
