@@ -39,7 +39,8 @@ def sample_model(model: HeightModel, x: FloatArray, y: FloatArray) -> ModelRaste
     blank = np.full(node_x.shape, np.nan)
     correction = blank
     if model.correction:
-        correction = model.correction.surface.value(*model.correction.plane.project(node_x, node_y))
+        geoid_height = 0.0 if estimate.geoid_height is None else estimate.geoid_height
+        correction = estimate.separation - geoid_height
     layers = (
         blank if model.needs_geoid_column else estimate.separation,
         correction,

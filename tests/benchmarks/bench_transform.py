@@ -25,6 +25,22 @@ PIPELINE = [
     *("+proj=pipeline", "+step", "+inv", *UTM),
     *("+step", "+proj=vgridshift", "+grids=egm96_15.gtx", "+step", *UTM),
 ]
+# The same libraries with no job, fit, check or flag, and the whole file in memory.
+BARE_SCRIPT = """
+from concurrent.futures import ThreadPoolExecutor
+import numpy as np, polars as pl, pyproj
+from surveyheights.geoids.opening import open_grid_geoid
+geoid = open_grid_geoid("egm2008")
+to_degrees = pyproj.Transformer.from_crs(7855, 7844).transform
+table = pl.read_csv("points.csv", infer_schema=False)
+east, north, height = (column.cast(pl.Float64).to_numpy() for column in table[:, 1:])
+def separation(start):
+    rows = slice(start, start + 32_768)
+    return geoid.separation(*to_degrees(east[rows], north[rows])) + 1e-6 * east[rows]
+found = np.concatenate(list(ThreadPoolExecutor(2).map(separation, range(0, len(east), 32_768))))
+results = {"separation": found, "height": height - found, "uncertainty": 0 * found + 0.1}
+table.hstack(pl.DataFrame(results).cast(pl.Decimal(scale=3))).write_csv("bare.csv")
+"""
 WEST, SOUTH, SIDE = 300_000.0, 5_800_000.0, 50_000.0
 
 
@@ -95,9 +111,10 @@ def main():
         folder = Path(name)
         write_job(folder)
         write_points(folder, MILLION)
-        ours, theirs = [], []
+        ours, theirs, bare = [], [], []
         for _ in range(RUNS):
             ours.append(transform(folder, MILLION))
+            bare.append(measure([sys.executable, "-c", BARE_SCRIPT], folder)[0])
             theirs.append(
                 measure(["cct", "-t", "0", "-o", "cct.txt", *PIPELINE, "points.txt"], folder)
             )
@@ -106,6 +123,7 @@ def main():
         (seconds, megabytes), (peer, _) = min(ours), min(theirs)
         print(f"1,000,000 points, best of {RUNS}: {seconds:.2f} s and {megabytes:.0f} MB")
         print(f"cct: {peer:.2f} s; ratio {seconds / peer:.2f} (at most 0.50 is wanted)")
+        print(f"a bare script: {min(bare):.2f} s; ratio {min(bare) / peer:.2f}")
         if arguments.ten_million:
             write_points(folder, 10 * MILLION)
             longer, megabytes = transform(folder, 10 * MILLION)

@@ -49,7 +49,7 @@ from .report_option import add_report_option
 
 Block = tuple[Points, InputTable]
 
-_BLOCKS_AHEAD = 20
+_BLOCKS_AHEAD = 8
 _MOST_BYTES_HELD = 20_000_000
 
 
