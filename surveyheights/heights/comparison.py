@@ -10,8 +10,10 @@ from ..points.marks import Control, MarkRole
 from ..progress import Progress, no_progress
 from ..surfaces.ranking import SIMPLICITY, RankEntry, recommend
 from ..surfaces.registry import SURFACES
-from .fitting import Fitter
+from .fitting import Fit, Fitter
 from .model import NO_SURFACE, model_label
+
+_MOST_MARKS_KEPT = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,8 @@ class Candidate:
     check_rms: float | None
     predicted: int
     """How many control marks it can predict from the others."""
+    fit: Fit | None
+    """Kept where it is small, so that choosing this model needs no second fit."""
 
     @property
     def label(self) -> str:
@@ -125,8 +129,15 @@ def compare_models(
 def _candidate(fitter: Fitter, surface: str, geoid: Geoid | None) -> Candidate:
     fit = fitter.fit(surface)
     statistics = fit.statistics
+    kept = fit if len(fit.control.marks) <= _MOST_MARKS_KEPT else None
     return Candidate(
-        surface, geoid, statistics.rms, statistics.loo_rms, fit.check_rms, statistics.predicted
+        surface,
+        geoid,
+        statistics.rms,
+        statistics.loo_rms,
+        fit.check_rms,
+        statistics.predicted,
+        kept,
     )
 
 

@@ -29,6 +29,12 @@ class Ranking:
     unusable: Mapping[GeoidReference, RefusedError]
     """Geoids that could not be ranked, and why."""
 
+    def candidate_for(self, job: Job) -> Candidate | None:
+        if job.geoid and job.geoid not in self.geoids:
+            return None
+        rivals = self.comparison.on(self.geoids[job.geoid] if job.geoid else None)
+        return next((each for each in rivals if each.surface == job.surface), None)
+
     def reference_to(self, geoid: Geoid | None) -> GeoidReference | None:
         return next((name for name, each in self.geoids.items() if each is geoid), None)
 
@@ -59,11 +65,7 @@ class Solution:
     @property
     def candidate(self) -> Candidate | None:
         """The model's own entry in the ranking."""
-        job, ranking = self.job, self.ranking
-        if ranking is None:
-            return None
-        rivals = ranking.comparison.on(ranking.geoids.get(job.geoid) if job.geoid else None)
-        return next((each for each in rivals if each.surface == job.surface), None)
+        return self.ranking.candidate_for(self.job) if self.ranking else None
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -138,6 +140,9 @@ def solve(job: Job, ranking: Ranking | None = None) -> Solution:
     if job.surface == AUTOMATIC:
         ranking = ranking or rank(job)
         job = _with_recommended_model(job, ranking)
+    ranked = ranking.candidate_for(job) if ranking else None
+    if ranked and ranked.fit and ranked.fit.control_datum == control_datum(job):
+        return Solution(job, ranked.fit, ranking)
     geoid = None
     if job.geoid:
         geoid = (ranking and ranking.geoids.get(job.geoid)) or job.geoid.open(job.interpolation)

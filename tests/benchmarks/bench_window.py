@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 RUNS = 9
+ROUNDS = 3
 MANY_POINTS = 1_000_000
 UNTIL_PAINTED = """
 from PySide6.QtCore import QEvent, QObject, QTimer
@@ -69,20 +70,29 @@ def run_until_idle(application, is_idle):
 
 
 def change_of_model(application, window):
+    from PySide6.QtCore import QEventLoop
+
     from surveyheights.ui.window.step_names import StepName
 
     window.workspace.show_step(StepName.MODEL)
     ranking = window.workspace.model.ranking
 
     def choose(row):
+        waiting = QEventLoop()
+        window.document.solved.connect(waiting.quit)
         ranking.selectRow(row)
-        run_until_idle(application, lambda: window.document.is_current)
+        waiting.exec()
         window.repaint()
 
-    times = [seconds(lambda row=row: choose(row)) for row in range(len(ranking.table))]
+    # The step's own first appearance is no change of model.
+    appeared = time.perf_counter() + 0.5
+    run_until_idle(application, lambda: time.perf_counter() > appeared)
+    rows = range(len(ranking.table))
+    rounds = [[seconds(lambda row=row: choose(row)) for row in rows] for _ in range(ROUNDS)]
+    times = np.median(rounds, axis=0)
     print(
-        f"change of model, over {len(times)} models: median {statistics.median(times):.3f} s, "
-        f"longest {max(times):.3f} s"
+        f"change of model, over {len(times)} models: typical {np.median(times):.3f} s, "
+        f"slowest model {times.max():.3f} s, slowest single change {np.max(rounds):.3f} s"
     )
 
 

@@ -25,6 +25,7 @@ class Room:
         self._taken = np.zeros(shape, dtype=bool)
         self._symbols = np.empty((0, 3))
         self._lined = np.zeros(shape, dtype=bool)
+        self._has_lines = False
 
     def take(self, box: QRectF) -> None:
         self._taken[self._cells(box)] = True
@@ -43,6 +44,7 @@ class Room:
         inside = np.all((cells >= 0) & (cells < self._lined.shape[::-1]), axis=1)
         columns, rows = cells[inside].astype(int).T
         self._lined[rows, columns] = True
+        self._has_lines = True
 
     def is_free(self, box: QRectF) -> bool:
         return self._box.contains(box) and not self._taken[self._cells(box)].any()
@@ -68,7 +70,9 @@ class Room:
                 # At a corner the box overlaps the symbol's row, so that it is seen to belong to it.
                 rise = height * 0.6 + distance if across else reach + height / 2
                 boxes.append(QRectF(left, y + down * rise - height / 2, width, height))
-            for box in sorted(boxes, key=lambda box: self._lined[self._cells(box)].sum()):
+            if self._has_lines:
+                boxes.sort(key=lambda box: self._lined[self._cells(box)].sum())
+            for box in boxes:
                 if self.is_free(box) and (distance or not self._has_rival(box, x, y)):
                     self.take(box)
                     return box
