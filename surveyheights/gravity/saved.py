@@ -11,12 +11,13 @@ from .kernels import Kernel
 from .setup import InputFile, Setup
 from .units import UNITS
 
+_VERSION = 1
 _FILES = ("gravity", "dem", "model", "deflections")
 
 
 def encode_setup(setup: Setup) -> dict[str, Any]:
     """As a JSON value."""
-    state = asdict(setup)
+    state: dict[str, Any] = {"version": _VERSION, **asdict(setup)}
     state["choices"] |= {
         "kernel": str(setup.choices.kernel),
         "gridding": str(setup.choices.gridding),
@@ -30,6 +31,7 @@ def encode_setup(setup: Setup) -> dict[str, Any]:
 
 def decode_setup(state: object) -> Setup:
     stored = Stored(state, "gravimetric")
+    stored.require_version(_VERSION)
     choices = stored.part("choices")
     gravity, dem, model, deflections = (_decode_file(stored.optional_part(key)) for key in _FILES)
     setup = Setup(

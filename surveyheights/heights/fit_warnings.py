@@ -132,7 +132,7 @@ def _hidden_suspects(fit: Fit, expected: FloatArray | None) -> str | None:
     marks = [f"{fit.control.names[row]} ({offset:+.3f} m)" for row, offset in apart.items()]
     return (
         f"h − H is out of step with most of the marks at {listed(marks, 5)}. Bad marks can hide "
-        "each other from the test for suspects. Check for an antenna height, a session or a "
+        "each other from the test for suspects. Check for an antenna height, a base or a "
         "levelling datum that they share."
     )
 

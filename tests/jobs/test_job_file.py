@@ -56,6 +56,13 @@ def test_a_job_in_format_1_opens_whole():
     assert heights.height[:3] == pytest.approx([109.0525, 91.1942, 34.3391], abs=1e-4)
 
 
+def test_packed_points_in_format_1_open_whole():
+    job = load_job(SAVED / "format-1-packed.shjob")
+    heights = solve(job).heights(job.points)
+    assert heights.height == pytest.approx(np.full(10_001, 338.182), abs=5e-4)
+    assert (job.points.name(10_000), job.control.marks[0].line) == ("PTH135", 2)
+
+
 def test_a_saved_job_reopens_to_the_same_result(path):
     solution = solve(sample_job(SOUTH_AUSTRALIA))
     save_job(solution.job, path)
