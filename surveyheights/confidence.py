@@ -13,3 +13,10 @@ def student_factor(dof: float, tail: float = SIGNIFICANCE) -> float:
     from scipy.special import stdtrit
 
     return float(stdtrit(dof, 1 - tail / 2)) if dof > 0 else math.nan
+
+
+def is_beyond_chance(misses: int, tries: int) -> bool:
+    """True if so many results outside their 95% uncertainty would be rare, were it right."""
+    from scipy.special import bdtrc
+
+    return misses > 1 and bool(bdtrc(misses - 1, tries, SIGNIFICANCE) < SIGNIFICANCE)

@@ -14,6 +14,9 @@ from .fitting import Fit, Fitter
 from .model import NO_SURFACE, model_label
 
 _MOST_MARKS_KEPT = 500
+FEWEST_CHECKS_TO_JUDGE = 3
+_MUCH_BETTER_AT_CHECKS = 2.0
+_WORTH_SAYING_METRES = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,7 @@ class Comparison:
     """Best leave-one-out RMS first; those that cannot predict every mark come last."""
     infeasible: tuple[Infeasible, ...]
     marks: int
+    checks: int
 
     @property
     def recommended(self) -> Candidate | None:
@@ -65,6 +69,23 @@ class Comparison:
             return candidates[chosen]
         return min(
             candidates, key=lambda c: (SIMPLICITY.index(c.surface), c.geoid is None), default=None
+        )
+
+    def better_at_checks(self, check_rms: float | None) -> str | None:
+        """A sentence, if the check marks clearly prefer another model to one with this figure."""
+        rivals = [
+            (each.check_rms, each.label)
+            for each in self.candidates
+            if each.check_rms is not None and each.predicted == self.marks
+        ]
+        if check_rms is None or not rivals or self.checks < FEWEST_CHECKS_TO_JUDGE:
+            return None
+        best, label = min(rivals)
+        if check_rms < max(_MUCH_BETTER_AT_CHECKS * best, best + _WORTH_SAYING_METRES):
+            return None
+        return (
+            f"The check marks prefer {label}, which misses them by {best:.3f} m (RMS) against "
+            f"{check_rms:.3f} m. Choose it, or make them control."
         )
 
     def on(self, geoid: Geoid | None) -> list[Candidate]:
@@ -122,8 +143,9 @@ def compare_models(
                 except RefusedError as refusal:
                     infeasible.append(Infeasible(surface, geoid, refusal.cause))
     marks = int(control.has_role(MarkRole.CONTROL).sum())
+    checks = int(control.has_role(MarkRole.CHECK).sum())
     candidates.sort(key=lambda c: (c.predicted < marks, c.loo_rms is None, c.loo_rms or 0.0))
-    return Comparison(tuple(candidates), tuple(infeasible), marks)
+    return Comparison(tuple(candidates), tuple(infeasible), marks, checks)
 
 
 def _candidate(fitter: Fitter, surface: str, geoid: Geoid | None) -> Candidate:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import FloatArray
-from ..confidence import NORMAL_95
+from ..confidence import NORMAL_95, is_beyond_chance
 from ..phrases import counted, listed
 from ..points.headings import height_datum_named
 from ..points.marks import MarkRole
@@ -51,6 +51,7 @@ def warnings_about(
         _nearly_a_line(fit),
         _uncertainty_too_small(fit),
         _failed_checks(fit),
+        comparison.better_at_checks(fit.check_rms) if comparison and not unbiased else None,
         _unreached_checks(fit),
         _offset_from_geoid(fit) if fit.model.geoid else _far_from_any_geoid(fit, expected),
         None if unbiased else _geoid_worse_than_stated(fit),
@@ -229,9 +230,13 @@ def _failed_checks(fit: Fit) -> str | None:
     if not failed.any():
         return None
     marks = [f"{fit.control.names[i]} ({fit.residuals[i]:+.3f} m)" for i in np.flatnonzero(failed)]
+    tested = len(fit.check_residuals)
+    remark = "About one in twenty may do so by chance."
+    if is_beyond_chance(len(marks), tested):
+        remark = f"Out of {tested}, that is more than chance allows: the uncertainty is too small."
     return (
         f"The model misses {counted(len(marks), 'check mark')} by more than its 95% uncertainty: "
-        f"{listed(marks, 5)}. About one in twenty may do so by chance."
+        f"{listed(marks, 5)}. {remark}"
     )
 
 

@@ -10,6 +10,7 @@ from ..arrays import FloatArray, root_mean_square
 from ..confidence import NORMAL_95, student_factor
 from ..phrases import counted, listed
 from ..points.marks import MarkRole
+from .comparison import FEWEST_CHECKS_TO_JUDGE
 from .fit_warnings import why_no_pass
 from .fitting import Fit
 
@@ -60,19 +61,33 @@ def judge(fit: Fit, tolerance: float | None = None, *, base: str | None = None) 
 
 
 def _accuracy(fit: Fit) -> tuple[float | None, str]:
-    """The worse of what the model promises and what the marks left out show."""
+    """The worse of what the model promises and what the marks left out or kept as checks show."""
     if fit.model.correction is None:
         return _accuracy_of_geoid(fit)
     expected, left_out = fit.expected_uncertainty, fit.statistics.loo_rms
     if expected is None:
         return None, "Nothing checks this model, so its accuracy is unknown."
     expected = max(expected, NORMAL_95 * (fit.weighted_loo_rms or 0.0))
+    if (checked := _check_rms_within(fit)) and NORMAL_95 * checked > expected:
+        expected = NORMAL_95 * checked
+        return expected, (
+            f"The check marks within the control are missed by {checked:.3f} m (RMS), which is "
+            f"worse than the fit suggests, so {_expect(expected)}."
+        )
     sentence = f"Within the control, {_expect(expected)}"
     if left_out is None:
         return expected, f"{sentence}."
     return expected, (
         f"{sentence}; a mark left out of the fit is predicted to {left_out:.3f} m (RMS)."
     )
+
+
+def _check_rms_within(fit: Fit) -> float | None:
+    control = fit.control
+    checks = control.has_role(MarkRole.CHECK) & np.isfinite(fit.residuals)
+    outside = fit.model.estimate(control.x[checks], control.y[checks]).extrapolated
+    within = fit.residuals[checks][~outside]
+    return root_mean_square(within) if len(within) >= FEWEST_CHECKS_TO_JUDGE else None
 
 
 def _accuracy_of_geoid(fit: Fit) -> tuple[float | None, str]:

@@ -96,3 +96,12 @@ def test_melbourne_uncertainty_is_honest(outside, surface, geoid):
     covered, width = honesty(control, surface, geoid and open_geoid(geoid))
     assert covered >= 0.9
     assert 1.5 <= width <= 3
+
+
+def test_the_western_australian_checks_overrule_a_plane_that_looks_good():
+    solution = solve(sample_job(WESTERN_AUSTRALIA))
+    said = " ".join(solution.warnings)
+    assert (solution.model.label, solution.fit.statistics.loo_rms < 0.04) == ("Plane", True)
+    assert solution.verdict.expected > 0.2
+    assert "The check marks prefer EGM2008" in said
+    assert "more than chance allows" in said

@@ -145,7 +145,9 @@ class ModelStep(Step):
             needs = "Load benchmarks in the Control step, or choose a geoid to use alone."
             self.advice.show_message("" if results.solution else needs)
         elif results.solution and results.solution.candidate is comparison.recommended:
-            self.advice.show_message(f"Recommended: {comparison.reason}", "good")
+            doubt = comparison.better_at_checks(results.solution.fit.check_rms)
+            advice = f"Recommended: {comparison.reason} {doubt or ''}".strip()
+            self.advice.show_message(advice, "warning" if doubt else "good")
         else:
             action = ("&Use it", lambda: self._use(AUTOMATIC, None))
             self.advice.show_message(f"Recommended: {comparison.reason}", "info", action)
