@@ -1,7 +1,7 @@
 """Telling the user what went wrong, and asking what to do. All text is shown literally."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from PySide6.QtCore import QSize, Qt
@@ -69,6 +69,16 @@ def reporting(parent: QWidget | None) -> Iterator[None]:
         pass
     except Exception as error:
         show_refusal(parent, error)
+
+
+def guarded(parent: QWidget | None, slot: Callable[[], object]) -> Callable[[], None]:
+    """The slot, with any error that it raises shown as a message."""
+
+    def run() -> None:
+        with reporting(parent):
+            slot()
+
+    return run
 
 
 def _message_box(parent: QWidget | None, text: str, tone: Tone) -> QMessageBox:

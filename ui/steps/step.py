@@ -35,12 +35,7 @@ class Step(QWidget):
         self, text: str, slot: Callable[[], object], tooltip: str = "", *, primary: bool = False
     ) -> QPushButton:
         """A button whose errors are shown as messages."""
-
-        def guarded() -> None:
-            with messages.reporting(self):
-                slot()
-
-        return button(text, guarded, primary, tooltip=tooltip)
+        return button(text, messages.guarded(self, slot), primary, tooltip=tooltip)
 
     def state(self) -> Tone | None:
         """The sign beside the step's name: None while it has not been done."""

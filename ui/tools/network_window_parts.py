@@ -85,11 +85,7 @@ class EditableTable(QWidget):
         tooltip: str = "",
         needs_selection: bool = True,
     ) -> QPushButton:
-        def guarded() -> None:
-            with messages.reporting(self):
-                slot()
-
-        made = button(text, guarded, tooltip=tooltip)
+        made = button(text, messages.guarded(self, slot), tooltip=tooltip)
         self._buttons.addWidget(made)
         if needs_selection:
             self._on_selection.append(made)

@@ -77,12 +77,7 @@ class ToolWindow(QWidget):
         self, text: str, slot: Callable[[], object], primary: bool = False, *, tooltip: str = ""
     ) -> QPushButton:
         """Add a button to the bar. An error that its slot raises is shown as a message."""
-
-        def guarded() -> None:
-            with messages.reporting(self):
-                slot()
-
-        made = button(text, guarded, primary, tooltip=tooltip)
+        made = button(text, messages.guarded(self, slot), primary, tooltip=tooltip)
         self.button_bar.addWidget(made)
         return made
 

@@ -132,12 +132,8 @@ class Menus:
     def _add(
         self, menu: QMenu, text: str, slot: Callable[[], object], key: _Key | str | None = None
     ) -> QAction:
-        def guarded() -> None:
-            with messages.reporting(self._window):
-                slot()
-
         action = menu.addAction(text)
-        action.triggered.connect(guarded)
+        action.triggered.connect(messages.guarded(self._window, slot))
         if key is not None:
             action.setShortcut(QKeySequence(key))
         return action

@@ -14,7 +14,7 @@ from ...geoids.lattice import Lattice
 from ...points.marks import Control
 from ...points.new_points import Points
 from ..model import NO_SURFACE, HeightModel
-from ..sampling import unwrapped
+from ..sampling import points_beside, unwrapped
 
 Positions = tuple[FloatArray, FloatArray]
 """`x, y` in the model's coordinate system."""
@@ -112,9 +112,7 @@ def model_positions(model: HeightModel, latitude: FloatArray, longitude: FloatAr
 
 def job_positions(control: Control, points: Points | None) -> Positions:
     """A job's marks and new points, which give a geoid alone its area."""
-    if points is None or points.system.is_local or control.system.is_local:
-        return control.x, control.y
-    x, y = control.system.from_geographic(*points.system.to_geographic(points.x, points.y))
+    x, y = points_beside(control, points)
     return np.r_[control.x, x], np.r_[control.y, y]
 
 
