@@ -13,6 +13,8 @@ from ..surfaces.projection import LocalPlane
 _SAME_HEIGHT = 0.0005
 _NEAR_ZERO = 0.05
 _SAME_PLACE = 0.1
+# A direction along which the rows of a regular grid of marks do not coincide.
+_OBLIQUE = np.array([np.cos(1.0), np.sin(1.0)])
 _SAME_SEPARATION = 0.001
 # Rounding h, H and N to the millimetre leaves no more than this, and levelling never so little.
 _ROUNDING_ONLY = 0.0015
@@ -105,18 +107,13 @@ def _repeated_names(control: Control, kept: BoolArray) -> str | None:
 
 
 def _shared_places(control: Control, kept: BoolArray) -> list[str]:
-    from scipy.spatial import KDTree
-
     x, y = control.x[kept], control.y[kept]
     if len(x) < 2:
         return []
     places = np.column_stack(LocalPlane.around(control.system, x, y).project(x, y))
     names, separation = control.names_where(kept), control.separation[kept]
-    distances, neighbours = map(np.asarray, KDTree(places).query(places, k=min(4, len(x))))
-    rows, ranks = np.nonzero(distances < _SAME_PLACE)
-    pairs = zip(rows.tolist(), neighbours[rows, ranks].tolist(), strict=True)
     differing, twins = [], []
-    for a, b in sorted({(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]}):
+    for a, b in _pairs_at_one_place(places):
         if (gap := abs(separation[a] - separation[b])) > _SAME_SEPARATION:
             differing.append(f"{names[a]} and {names[b]} by {gap:.3f} m")
         elif names[a] != names[b]:
@@ -132,6 +129,18 @@ def _shared_places(control: Control, kept: BoolArray) -> list[str]:
             "checks itself, and makes the model look better than it is."
         )
     return sentences
+
+
+def _pairs_at_one_place(places: FloatArray) -> list[tuple[int, int]]:
+    # Marks that are all apart along one direction need no search, nor SciPy, which loads slowly.
+    if np.diff(np.sort(places @ _OBLIQUE)).min() > 2 * _SAME_PLACE:
+        return []
+    from scipy.spatial import KDTree
+
+    distances, neighbours = map(np.asarray, KDTree(places).query(places, k=min(4, len(places))))
+    rows, ranks = np.nonzero(distances < _SAME_PLACE)
+    pairs = zip(rows.tolist(), neighbours[rows, ranks].tolist(), strict=True)
+    return sorted({(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]})
 
 
 def _computed_heights(control: Control, kept: BoolArray, geoid: FloatArray | None) -> str | None:

@@ -14,6 +14,8 @@ CORRIDOR = 10.0
 """Control at least this many times as long as it is wide follows a road or a pipeline."""
 IN_A_LINE = 1000.0
 """Control at least this many times as long as it is wide says nothing of the slope across it."""
+_ON_THE_EDGE = 1e-7
+"""Metres: well above the rounding of a northing, which must not make a corner."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,24 @@ def elongation(easting: FloatArray, northing: FloatArray) -> float:
     return principal_axis(easting, northing).elongation if len(easting) else 1.0
 
 
+def _hull(easting: FloatArray, northing: FloatArray) -> list[int]:
+    """The rows at the corners, anticlockwise, by Quickhull. SciPy's is slow to load."""
+    order = np.lexsort((northing, easting))
+    corners, last = [], int(order[-1])
+    edges = [(last, int(order[0]), order), (int(order[0]), last, order)]
+    while edges:
+        start, end, rows = edges.pop()
+        run, rise = easting[end] - easting[start], northing[end] - northing[start]
+        beyond = (easting[rows] - easting[start]) * rise - (northing[rows] - northing[start]) * run
+        outside = rows[beyond > _ON_THE_EDGE * math.hypot(run, rise)]
+        if outside.size:
+            furthest = int(rows[beyond.argmax()])
+            edges += [(furthest, end, outside), (start, furthest, outside)]
+        else:
+            corners.append(start)
+    return corners
+
+
 class Outline:
     """A convex area: anticlockwise corners, or the two ends of a line, or one place."""
 
@@ -87,9 +107,7 @@ class Outline:
         if axis.width <= SAME_PLACE / 4:
             along, _ = along_and_across(easting, northing, axis.bearing)
             return cls(positions[np.unique([along.argmin(), along.argmax()])])
-        from scipy.spatial import ConvexHull
-
-        return cls(positions[ConvexHull(positions - positions.mean(axis=0)).vertices])
+        return cls(positions[_hull(easting, northing)])
 
     def excludes(self, easting: FloatArray, northing: FloatArray) -> BoolArray:
         """True where a finite position is further out than `SAME_PLACE`."""

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.spatial import Delaunay
+from scipy.spatial import ConvexHull, Delaunay
 from support.surface_cases import EAST, NORTH, scattered
 
 from surveyheights.surfaces.outline import Outline, elongation
@@ -50,6 +50,31 @@ def test_against_a_triangulation():
     expected = triangles.find_simplex(np.column_stack([points.easting, points.northing])) < 0
     found = Outline.around(marks.easting, marks.northing).excludes(points.easting, points.northing)
     assert found.tolist() == expected.tolist()
+
+
+def area_and_turns(corners):
+    ring = (corners - corners.mean(axis=0)) @ [1, 1j]
+    edges = np.roll(ring, -1) - ring
+    return (ring.conj() * edges).imag.sum() / 2, np.angle(np.roll(edges, -1) / edges)
+
+
+@given(
+    st.lists(st.tuples(st.integers(-5, 5), st.integers(-5, 5)), max_size=40),
+    st.one_of(st.just(0.0), st.floats(0, 6.3)),
+)
+def test_the_hull_is_qhulls_even_with_marks_repeated_and_in_rows(cells, turn):
+    offsets = np.array([(0, 0), (1, 0), (0, 1), *cells]) @ [500, 500j] * np.exp(1j * turn)
+    area, turns = area_and_turns(Outline.around(EAST + offsets.real, NORTH + offsets.imag).corners)
+    expected = ConvexHull(np.column_stack([offsets.real, offsets.imag])).volume
+    assert area == pytest.approx(expected, rel=1e-9)
+    assert turns.min() > -1e-9
+    assert turns.sum() == pytest.approx(2 * np.pi)
+
+
+def test_every_mark_on_a_ring_road_is_a_corner():
+    ring = 5000 * np.exp(2j * np.pi * np.random.default_rng(1).permutation(2000) / 2000)
+    _, turns = area_and_turns(Outline.around(EAST + ring.real, NORTH + ring.imag).corners)
+    assert turns == pytest.approx(np.full(2000, 2 * np.pi / 2000))
 
 
 def test_elongation_is_measured_along_the_marks():
