@@ -13,6 +13,7 @@ from ..geoids.opening import open_grid_geoid
 from ..gravity.harmonic_geoid import is_coefficient_file, open_harmonic_geoid
 from ..points.datums import CONVERTIBLE, conversion_note, convert_datum
 from ..points.systems import CoordinateSystem
+from .unprojection import unprojected
 
 CONVERSION_IN_SEPARATION = "The separations shown include that change of height."
 
@@ -112,5 +113,5 @@ def geoid_positions(
     """Latitudes and longitudes to ask the geoid with. A column of geoid heights needs none."""
     if isinstance(geoid, ColumnGeoid):
         return y, x
-    longitude, latitude = system.to_geographic(x, y)
+    longitude, latitude = unprojected(system, x, y)
     return latitude, longitude

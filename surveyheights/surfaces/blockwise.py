@@ -33,6 +33,8 @@ class BlockwiseSurface(FittedSurface):
         return self._filled(np.full(len(easting), np.nan), self._variance, easting, northing)
 
     def extrapolated(self, easting: FloatArray, northing: FloatArray) -> BoolArray:
+        if self._support.holds_box_around(easting, northing):
+            return np.zeros(len(easting), dtype=np.bool_)
         unplaced = np.ones(len(easting), dtype=np.bool_)
         return self._filled(unplaced, self._support.excludes, easting, northing)
 

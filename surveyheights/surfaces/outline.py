@@ -123,6 +123,14 @@ class Outline:
             outside[doubtful] = np.abs(gaps) > SAME_PLACE
         return outside
 
+    def holds_box_around(self, easting: FloatArray, northing: FloatArray) -> bool:
+        """A quick proof that nothing is excluded: a convex area holds a box with its corners."""
+        limits = [
+            (axis.min(initial=np.inf), axis.max(initial=-np.inf)) for axis in (easting, northing)
+        ]
+        east, north = np.repeat(limits[0], 2), np.tile(limits[1], 2)
+        return bool(np.isfinite(limits).all() and not self.excludes(east, north).any())
+
     def drawn_in(self, easting: FloatArray, northing: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The nearest positions on the boundary."""
         gaps = self._gaps(easting - self._centre[0], northing - self._centre[1])

@@ -52,6 +52,21 @@ def test_against_a_triangulation():
     assert found.tolist() == expected.tolist()
 
 
+@pytest.mark.parametrize(
+    ("offsets", "is_held"),
+    [
+        ([(1, 1), (4, 4), (0, 2)], True),
+        ([(1, 8), (8, 1)], False),
+        ([(1, 1), (-1, 1)], False),
+        ([(1, 1), (np.nan, 1)], False),
+        ([(1, 1), (1, np.inf)], False),
+    ],
+)
+def test_a_box_is_held_only_if_all_its_corners_are(offsets, is_held):
+    triangle = Outline.around(*placed([(0, 0), (10, 0), (0, 10)]))
+    assert triangle.holds_box_around(*placed(offsets)) is is_held
+
+
 def area_and_turns(corners):
     ring = (corners - corners.mean(axis=0)) @ [1, 1j]
     edges = np.roll(ring, -1) - ring
