@@ -5,7 +5,10 @@ import io
 import re
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import BinaryIO
+from functools import cached_property
+from typing import AnyStr, BinaryIO
+
+import numpy as np
 
 from ..errors import RefusedError
 from ..files import reading
@@ -15,6 +18,8 @@ LONGEST_LINE = 100_000
 MOST_LINES_IN_A_CELL = 20
 BLOCK_CHARACTERS = 1_500_000
 
+_BYTES_AT_ONCE = 262_144
+_NEEDS_CARE = (b'"', b"\0", b"\x1a", b"\r")
 _WESTERN = "windows-1252"
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = {
@@ -30,13 +35,25 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 
 @dataclass(frozen=True)
 class TextBlock:
-    text: str
-    """Whole lines, with a line feed between them and none at the end."""
+    data: bytes
+    """Whole lines in UTF-8, with a line feed between them and none at the end."""
     first_line: int
+    line_count: int
     fraction: float
     """How much of the file has been read."""
     encoding: str
     notes: tuple[str, ...] = ()
+
+    @cached_property
+    def text(self) -> str:
+        return self.data.decode()
+
+
+def count_of(character: str, data: bytes) -> int:
+    """Several times as fast as `bytes.count`."""
+    codes, code = np.frombuffer(data, dtype=np.uint8), ord(character)
+    starts = range(0, len(codes), _BYTES_AT_ONCE)
+    return sum(int(np.count_nonzero(codes[at : at + _BYTES_AT_ONCE] == code)) for at in starts)
 
 
 def source_name(source: Source) -> str:
@@ -78,6 +95,10 @@ def _blocks(stream: BinaryIO, codec: str, name: str, *, assumed: bool) -> Genera
     size = max(stream.seek(0, io.SEEK_END), 1)
     stream.seek(0)
     first_line, legacy = 1, None
+    while codec == "utf-8" and (data := _plain_lines(stream)):
+        count = count_of("\n", data) + 1
+        yield TextBlock(data, first_line, count, stream.tell() / size, codec)
+        first_line += count
     errors = "surrogateescape" if assumed else "strict"
     with io.TextIOWrapper(stream, codec, errors) as reader:
         while text := _whole_lines(reader):
@@ -96,8 +117,31 @@ def _blocks(stream: BinaryIO, codec: str, name: str, *, assumed: bool) -> Genera
                         "If names look wrong, choose its encoding (--encoding).",
                     )
                 text = text.replace("\ufeff", "")
-            yield TextBlock(text, first_line, stream.tell() / size, legacy or codec, notes)
-            first_line += text.count("\n") + 1
+            data = text.encode()
+            count = count_of("\n", data) + 1
+            yield TextBlock(data, first_line, count, stream.tell() / size, legacy or codec, notes)
+            first_line += count
+
+
+def _plain_lines(stream: BinaryIO) -> bytes:
+    """The next block as it is, if it needs no decoding. If not, nothing is taken from the file."""
+    start = stream.tell()
+    # The end is found first, so that the block is read in one piece and never copied.
+    stream.seek(BLOCK_CHARACTERS, io.SEEK_CUR)
+    # One byte and then a line, so that a carriage return is never parted from its line feed.
+    rest = stream.read(1) + stream.readline(LONGEST_LINE + 2)
+    ending = len(rest) - len(rest.removesuffix(b"\n").removesuffix(b"\r"))
+    stream.seek(start)
+    data = stream.read(BLOCK_CHARACTERS + len(rest) - ending)
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n")
+    # Without a line feed after it, this is the file's last block, or part of an endless line.
+    is_plain = data.isascii() and not any(byte in data for byte in _NEEDS_CARE)
+    if data and rest.endswith(b"\n") and is_plain and _overlong_line(data, b"\n") is None:
+        stream.read(ending)
+        return data
+    stream.seek(start)
+    return b""
 
 
 def _whole_lines(reader: io.TextIOWrapper) -> str:
@@ -118,16 +162,23 @@ def _refuse_unreadable(text: str, first_line: int, name: str) -> None:
             source=name,
             line=first_line + text.count("\n", 0, zero),
         )
+    if (start := _overlong_line(text, "\n")) is not None:
+        raise RefusedError(
+            f"the line is longer than the limit of {LONGEST_LINE:,} characters.",
+            source=name,
+            line=first_line + text.count("\n", 0, start),
+        )
+
+
+def _overlong_line(text: AnyStr, line_feed: AnyStr) -> int | None:
+    """Where the first line that is beyond the limit starts."""
     start = 0
     while len(text) - start > LONGEST_LINE:
-        end = text.rfind("\n", start, start + LONGEST_LINE + 1)
+        end = text.rfind(line_feed, start, start + LONGEST_LINE + 1)
         if end < 0:
-            raise RefusedError(
-                f"the line is longer than the limit of {LONGEST_LINE:,} characters.",
-                source=name,
-                line=first_line + text.count("\n", 0, start),
-            )
+            return start
         start = end + 1
+    return None
 
 
 def _marked_encoding(start: bytes) -> str | None:

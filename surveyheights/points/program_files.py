@@ -14,7 +14,7 @@ from .splitting import Rows, Splitter
 from .table_start import NumberedRow, TableStart
 
 _LESQPL_NAME_WIDTH = 10
-_LESQPL_END_OF_CONTROL = re.compile(r"^ *999 *$", re.MULTILINE)
+_LESQPL_END_OF_CONTROL = re.compile(r"\n *999 *(?:\n|\Z)")
 _TRIMBLE_UNITS = {
     "meters": "m",
     "metres": "m",
@@ -114,7 +114,7 @@ def _trimble_system(settings: dict[str, str]) -> str | None:
 
 
 def _is_lesqpl(text: str) -> bool:
-    if "999" not in text or not (end := _LESQPL_END_OF_CONTROL.search(text)):
+    if not (end := _LESQPL_END_OF_CONTROL.search(text)):
         return False
     control = [line for line in text[: end.start()].split("\n") if line.strip()]
     fixed = re.compile(rf".{{{_LESQPL_NAME_WIDTH}}}(?: *-?[0-9]+\.[0-9]* ){{3}} *-?[0-9.]+ *")

@@ -35,7 +35,8 @@ def as_columns(
     while cells.width > max(headed, 1) and (cells[:, -1].str.strip_chars(PADDING) == "").all():
         cells = cells[:, :-1]
     unwanted = [] if is_plain else _rows_equal_to(cells, [""] * cells.width)
-    if headings:
+    # The first cells of a plain block have no padding before them.
+    if headings and (not is_plain or cells.to_series().str.starts_with(headings[0]).any()):
         unwanted += _rows_equal_to(cells, list(headings))
     if not unwanted:
         return cells, rows

@@ -1,6 +1,7 @@
 """Lines of text to rows of cells."""
 
 import csv
+import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ import polars as pl
 
 from ..arrays import IntArray
 from .cells import looks_numeric
-from .decoding import MOST_LINES_IN_A_CELL
+from .decoding import MOST_LINES_IN_A_CELL, count_of
 
 ROW_TYPE = pl.List(pl.String)
 _WIDEST_PLAIN_BLOCK = 200
@@ -51,12 +52,11 @@ class Delimited:
             return lines.str.replace_all('"', "", literal=True).str.split(self.separator)
         return pl.Series(self._records(lines.to_list()), dtype=ROW_TYPE)
 
-    def plain_columns(self, text: str) -> pl.DataFrame | None:
+    def plain_columns(self, data: bytes, line_count: int) -> pl.DataFrame | None:
         """Several times as fast, for a block with no quotes whose rows are all one length."""
-        if '"' in text or not self.separator.isascii():
+        if b'"' in data or not self.separator.isascii():
             return None
-        data = text.encode()
-        width = text.partition("\n")[0].count(self.separator) + 1
+        width = io.BytesIO(data).readline().count(self.separator.encode()) + 1
         if not 1 < width <= _WIDEST_PLAIN_BLOCK:
             return None
         try:
@@ -65,15 +65,14 @@ class Delimited:
                 has_header=False,
                 separator=self.separator,
                 quote_char=None,
+                empty_string_is_null=False,
                 schema={str(index): pl.String for index in range(width)},
             )
         except pl.exceptions.PolarsError:
             return None
-        codes = np.frombuffer(data, dtype=np.uint8)
-        lines = np.count_nonzero(codes == ord("\n")) + 1
-        separators = np.count_nonzero(codes == ord(self.separator))
-        is_whole = columns.height == lines and separators == lines * (width - 1)
-        return columns.fill_null("") if is_whole else None
+        separators = count_of(self.separator, data)
+        is_whole = columns.height == line_count and separators == line_count * (width - 1)
+        return columns if is_whole else None
 
     def _records(self, lines: list[str]) -> list[list[str] | None]:
         records: list[list[str] | None] = []

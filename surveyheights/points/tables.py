@@ -51,10 +51,16 @@ def read_blocks(
     options: ReadOptions = AS_FOUND,
     *,
     system: CoordinateSystem | None = None,
+    checksum: bool = True,
+    skip_to: float = 0.0,
 ) -> Generator[InputTable]:
-    """The file in blocks of some tens of thousands of rows, all understood in the same way."""
+    """The file in blocks of some tens of thousands of rows, all understood in the same way.
+
+    The checksum takes a pass through the whole file. After a text file's first block, those that
+    end before the fraction `skip_to` are left out.
+    """
     count = 0
-    with closing(_blocks(source, layout, options, system, identify=True)) as blocks:
+    with closing(_blocks(source, layout, options, system, skip_to, checksum=checksum)) as blocks:
         for block in blocks:
             if block.understanding.doubt:
                 raise block.understanding.doubt
@@ -72,7 +78,7 @@ def preview_table(
     source: Source, layout: Layout, options: ReadOptions, system: CoordinateSystem | None
 ) -> InputTable:
     """The first block alone, even if its columns are still in doubt. It has no checksum."""
-    with closing(_blocks(source, layout, options, system, identify=False)) as blocks:
+    with closing(_blocks(source, layout, options, system, 0.0, checksum=False)) as blocks:
         return next(blocks)
 
 
@@ -99,8 +105,9 @@ def _blocks(
     layout: Layout,
     options: ReadOptions,
     system: CoordinateSystem | None,
+    skip_to: float,
     *,
-    identify: bool,
+    checksum: bool,
 ) -> Generator[InputTable]:
     # These bring in polars, which the window does not need until a file is opened.
     from .shaping import as_columns, as_table
@@ -108,10 +115,10 @@ def _blocks(
     from .understanding import understand
 
     name = source_name(source)
-    raw = open_raw_table(source, layout, options)
+    raw = open_raw_table(source, layout, options, skip_to)
     known: Understanding | None = None
     with closing(raw.blocks):
-        identity = _identity(source) if identify else SourceFile(source.name, "")
+        identity = _identity(source) if checksum else SourceFile(source.name, "")
         for rows in raw.blocks:
             cells, rows = as_columns(rows, raw.headings, name)
             if cells.height:

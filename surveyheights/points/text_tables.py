@@ -7,6 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 
 from ..errors import RefusedError
 from ..phrases import listed
@@ -26,7 +27,9 @@ _FEWEST_NUMBERS_IN_A_ROW = 3
 _UNUSUAL_FIRST_CELL = "^(?:$|[^0-9A-Za-z-]|-[^0-9])"
 
 
-def open_raw_table(source: Source, layout: Layout, options: ReadOptions) -> RawTable:
+def open_raw_table(
+    source: Source, layout: Layout, options: ReadOptions, skip_to: float = 0.0
+) -> RawTable:
     """The file is known by its contents, not its extension. Close `blocks` when done."""
     name, start = source_name(source), first_bytes(source)
     if start.startswith(_OLD_OFFICE):
@@ -50,16 +53,18 @@ def open_raw_table(source: Source, layout: Layout, options: ReadOptions) -> RawT
         dialect = find_dialect(lines, layout, options)
         splitter, table_start = dialect.splitter, dialect.start
         form = FileForm("Text file", first.encoding, splitter.separator, table_start.heading_line)
-    rows = _row_blocks(source, options, splitter, table_start.first_line)
+    rows = _row_blocks(source, options, splitter, table_start.first_line, skip_to)
     titles = lines.head((table_start.heading_line or table_start.first_line) - 1)
     return RawTable(form, table_start.headings, rows, titles="\n".join(titles))
 
 
 def _row_blocks(
-    source: Source, options: ReadOptions, splitter: Splitter, first_line: int
+    source: Source, options: ReadOptions, splitter: Splitter, first_line: int, skip_to: float
 ) -> Generator[Rows]:
     with closing(text_blocks(source, options.encoding)) as blocks:
         for block in blocks:
+            if block.first_line > first_line and block.fraction < skip_to:
+                continue
             yield _plain_rows(block, splitter, first_line) or _rows(block, splitter, first_line)
 
 
@@ -68,12 +73,22 @@ def _plain_rows(block: TextBlock, splitter: Splitter, first_line: int) -> Rows |
     above = max(first_line - block.first_line, 0)
     if not isinstance(splitter, Delimited) or above > 1:
         return None
-    title, _, rest = block.text.partition("\n") if above else ("", "", block.text)
-    columns = None if re.match(COMMENT, title) else splitter.plain_columns(rest)
-    if columns is None or columns.to_series().str.contains(_UNUSUAL_FIRST_CELL).any():
+    title, _, rest = block.data.partition(b"\n") if above else (b"", b"", block.data)
+    if re.match(COMMENT, title.decode()):
+        return None
+    columns = splitter.plain_columns(rest, block.line_count - above)
+    if columns is None or _has_unusual_start(columns.to_series()):
         return None
     lines = np.arange(columns.height, dtype=np.int64) + block.first_line + above
     return Rows(columns, lines, block.fraction, block.notes)
+
+
+def _has_unusual_start(cells: pl.Series) -> bool:
+    # The first and last in order nearly always settle it, in a quarter of a search's time.
+    lowest, highest = str(cells.min())[:1], str(cells.max())[:1]
+    if any(first <= lowest and highest <= last for first, last in ("09", "AZ", "az")):
+        return False
+    return cells.str.contains(_UNUSUAL_FIRST_CELL).any()
 
 
 def _rows(block: TextBlock, splitter: Splitter, first_line: int) -> Rows:
