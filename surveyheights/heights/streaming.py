@@ -1,12 +1,9 @@
-"""Transforming a file of any length, with only a few blocks of it in memory."""
+"""Transforming a file of any length, with only a block or two of it in memory."""
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from dataclasses import replace
-from itertools import chain
-from typing import TypeVar
+import hashlib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import astuple, dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +12,26 @@ from ..points.new_points import Points, joined
 from ..progress import Progress, no_progress
 from .transform import Heights, Tally
 
-Item = TypeVar("Item")
 PointBlocks = Iterable[tuple[Points, InputTable]]
 
 # A comment or a stray row may be noted in every block of a long file.
 _MOST_NOTES = 30
+
+
+@dataclass(frozen=True)
+class BlockRecord:
+    """What must be said of one block, apart from its rows."""
+
+    tally: Tally
+    notes: tuple[str, ...]
+
+    def as_json(self) -> list[Any]:
+        return [astuple(self.tally), self.notes]
+
+    @classmethod
+    def from_json(cls, stored: Sequence[Any]) -> "BlockRecord":
+        tally = Tally(*stored[0])
+        return cls(replace(tally, far=(tally.far[0], tally.far[1])), tuple(stored[1]))
 
 
 class HeightStream:
@@ -36,12 +48,22 @@ class HeightStream:
         self._progress = progress
         self._tally = Tally()
         self._notes: dict[str, None] = {}
-        self.first = self._transformed(*next(self._blocks))
+        self._has_begun = False
+        points, table = next(self._blocks)
+        self.first = heights_of(points)
+        self._earliest = self._latest = self.first, table
 
-    def write(self, writer: Callable[[Iterable[Heights]], Item]) -> Item:
-        """The next blocks are transformed in another thread while one is written."""
-        with made_ahead((self._transformed(*block) for block in self._blocks), 2) as rest:
-            return writer(chain([self.first], rest))
+    def __iter__(self) -> "HeightStream":
+        return self
+
+    def __next__(self) -> Heights:
+        if self._has_begun:
+            points, table = next(self._blocks)
+            self._latest = self._heights_of(points), table
+        self._has_begun = True
+        self.count(self.record)
+        self._progress(self.fraction, f"{self._tally.points:,} points")
+        return self._latest[0]
 
     @property
     def summary(self) -> Heights:
@@ -49,22 +71,44 @@ class HeightStream:
         points = replace(self.first.points, notes=tuple(self._notes))
         return replace(self.first, points=points, tally=self._tally)
 
-    def _transformed(self, points: Points, table: InputTable) -> Heights:
-        heights = self._heights_of(points)
-        tally = heights.tally
+    @property
+    def fraction(self) -> float:
+        """How far through the file the latest block reaches."""
+        return self._latest[1].fraction
+
+    @property
+    def record(self) -> BlockRecord:
+        """Of the latest block."""
+        heights, table = self._latest
+        points, tally = heights.points, heights.tally
         if tally.blank:
             # Without a name, a point's number within its block would mislead.
             row = int(np.isnan(heights.height).argmax())
             name = f"{points.name(row)} " if "name" in points.roles else ""
             where = f"{name}on line {table.lines[row]} of {table.source.name}".lstrip()
             tally = replace(tally, first_blank=f"{where}: {heights.flags[row]}")
-        if tally.far[0] and "name" not in points.roles:
+        return BlockRecord(tally, points.notes)
+
+    @property
+    def fingerprint(self) -> str:
+        """Equal for streams whose first and latest blocks have the same lines and heights.
+
+        The first block settles how the whole file is understood.
+        """
+        digest = hashlib.sha256()
+        for heights, table in (self._earliest, self._latest):
+            for values in (table.lines, heights.separation, heights.height, heights.uncertainty):
+                digest.update(values.tobytes())
+        return digest.hexdigest()
+
+    def count(self, record: BlockRecord) -> None:
+        """Add the file's next block to the summary, wherever it was transformed."""
+        tally = record.tally
+        if tally.far[0] and "name" not in self.first.points.roles:
             tally = replace(tally, far=(tally.far[0], str(int(tally.far[1]) + self._tally.points)))
         self._tally += tally
         if len(self._notes) < _MOST_NOTES:
-            self._notes.update(dict.fromkeys(points.notes))
-        self._progress(table.fraction, f"{self._tally.points:,} points")
-        return heights
+            self._notes.update(dict.fromkeys(record.notes))
 
 
 def points_named(name: str, blocks: PointBlocks) -> Points | None:
@@ -74,23 +118,3 @@ def points_named(name: str, blocks: PointBlocks) -> Points | None:
         if (chosen := np.array(table.text("name")) == name).any():
             found.append(points.where(chosen))
     return joined(found) if found else None
-
-
-@contextmanager
-def made_ahead(items: Iterator[Item], count: int) -> Iterator[Iterator[Item]]:
-    """The same items, made in another thread from now on, up to `count` before they are used."""
-    thread = ThreadPoolExecutor(max_workers=1)
-
-    def another() -> Future[Item | None]:
-        return thread.submit(next, items, None)
-
-    def in_order() -> Iterator[Item]:
-        while (item := coming.popleft().result()) is not None:
-            coming.append(another())
-            yield item
-
-    try:
-        coming = deque(another() for _ in range(count))
-        yield in_order()
-    finally:
-        thread.shutdown(cancel_futures=True)

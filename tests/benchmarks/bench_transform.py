@@ -1,10 +1,11 @@
 """MGA points, file to file, through EGM2008 and a plane, against PROJ's cct in the same run.
 
-Needs cct and its egm96_15.gtx (Debian's proj-bin and proj-data), and a Unix for peak memory.
+Needs cct and its egm96_15.gtx (Debian's proj-bin and proj-data), and Linux, for memory and cores.
 With --ten-million it also shows how time and memory grow.
 """
 
 import argparse
+import filecmp
 import os
 import shutil
 import subprocess
@@ -12,35 +13,20 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import polars as pl
 
 MILLION = 1_000_000
 BLOCK = 100_000
-RUNS = 4
+RUNS = 7
 PROGRAM = [sys.executable, "-m", "surveyheights"]
 UTM = ["+proj=utm", "+zone=55", "+south", "+ellps=GRS80"]
 PIPELINE = [
     *("+proj=pipeline", "+step", "+inv", *UTM),
     *("+step", "+proj=vgridshift", "+grids=egm96_15.gtx", "+step", *UTM),
 ]
-# The same libraries with no job, fit, check or flag, and the whole file in memory.
-BARE_SCRIPT = """
-from concurrent.futures import ThreadPoolExecutor
-import numpy as np, polars as pl, pyproj
-from surveyheights.geoids.opening import open_grid_geoid
-geoid = open_grid_geoid("egm2008")
-to_degrees = pyproj.Transformer.from_crs(7855, 7844).transform
-table = pl.read_csv("points.csv", infer_schema=False)
-east, north, height = (column.cast(pl.Float64).to_numpy() for column in table[:, 1:])
-def separation(start):
-    rows = slice(start, start + 32_768)
-    return geoid.separation(*to_degrees(east[rows], north[rows])) + 1e-6 * east[rows]
-found = np.concatenate(list(ThreadPoolExecutor(2).map(separation, range(0, len(east), 32_768))))
-results = {"separation": found, "height": height - found, "uncertainty": 0 * found + 0.1}
-table.hstack(pl.DataFrame(results).cast(pl.Decimal(scale=3))).write_csv("bare.csv")
-"""
 WEST, SOUTH, SIDE = 300_000.0, 5_800_000.0, 50_000.0
 
 
@@ -78,7 +64,7 @@ def write_job(folder):
 
 
 def measure(command, folder):
-    """Wall seconds and peak megabytes."""
+    """Wall seconds, and peak megabytes of the largest process."""
     started = time.perf_counter()
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     # An installed program has its bytecode ready, whatever this shell says about writing it.
@@ -87,18 +73,25 @@ def measure(command, folder):
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"Failed: {' '.join(command)}")
-    return time.perf_counter() - started, usage.ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
+    return time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6
 
 
-def transform(folder, count):
-    result = measure(
-        [*PROGRAM, "transform", "points.csv", "--job", "job.shjob", "-o", "out.csv"], folder
-    )
-    written = pl.scan_csv(folder / "out.csv").select(pl.col("AHD height").count())
+def transform(folder, count, output="out.csv", before=()):
+    words = ["transform", "points.csv", "--job", "job.shjob", "-o", output]
+    result = measure([*before, *PROGRAM, *words], folder)
+    written = pl.scan_csv(folder / output).select(pl.col("AHD height").count())
     assert written.collect(engine="streaming").item() == count
     return result
+
+
+def show(case, runs, peer_runs, processes=1):
+    """Both medians and bests, since a shared machine spreads the times widely."""
+    (seconds, megabytes), peer = zip(*runs, strict=True), [taken for taken, _ in peer_runs]
+    print(
+        f"{case}: median {median(seconds):.2f} s, {median(seconds) / median(peer):.2f} of cct's; "
+        f"best {min(seconds):.2f} s, {min(seconds) / min(peer):.2f} of cct's; "
+        f"at most {processes * max(megabytes):.0f} MB"
+    )
 
 
 def main():
@@ -111,24 +104,30 @@ def main():
         folder = Path(name)
         write_job(folder)
         write_points(folder, MILLION)
-        ours, theirs, bare = [], [], []
+        ours, theirs, alone = [], [], []
+        cores = os.sched_getaffinity(0)
+        one_core, processes = ["taskset", "-c", str(min(cores))], min(len(cores), 2)
         for _ in range(RUNS):
             ours.append(transform(folder, MILLION))
-            bare.append(measure([sys.executable, "-c", BARE_SCRIPT], folder)[0])
+            alone.append(transform(folder, MILLION, "alone.csv", one_core))
             theirs.append(
                 measure(["cct", "-t", "0", "-o", "cct.txt", *PIPELINE, "points.txt"], folder)
             )
         with (folder / "cct.txt").open() as lines:
             assert sum(not line.startswith("#") for line in lines) == MILLION
-        (seconds, megabytes), (peer, _) = min(ours), min(theirs)
-        print(f"1,000,000 points, best of {RUNS}: {seconds:.2f} s and {megabytes:.0f} MB")
-        print(f"cct: {peer:.2f} s; ratio {seconds / peer:.2f} (at most 0.50 is wanted)")
-        print(f"a bare script: {min(bare):.2f} s; ratio {min(bare) / peer:.2f}")
+        assert filecmp.cmp(folder / "out.csv", folder / "alone.csv", shallow=False)
+        print(f"{RUNS} runs in turn. Wanted: at most 0.50 of cct's time, and under 600 MB.")
+        print(f"cct: median {median(taken for taken, _ in theirs):.2f} s")
+        show("1,000,000 points", ours, theirs, processes)
+        show("on one core", alone, theirs)
         if arguments.ten_million:
             write_points(folder, 10 * MILLION)
             longer, megabytes = transform(folder, 10 * MILLION)
-            print(f"10,000,000 points: {longer:.1f} s, {longer / seconds:.1f} times as long (11)")
-            print(f"peak memory: {megabytes:.0f} MB (under 600)")
+            growth = longer / median(taken for taken, _ in ours)
+            print(
+                f"10,000,000 points: {longer:.1f} s, {growth:.1f} times as long (at most 11); "
+                f"at most {processes * megabytes:.0f} MB"
+            )
 
 
 if __name__ == "__main__":

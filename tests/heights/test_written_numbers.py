@@ -6,10 +6,10 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from support.made_control import control_of
 
-from surveyheights.heights.export.columns import MOST_DECIMALS, ExportOptions
+from surveyheights.heights.export import MOST_DECIMALS
+from surveyheights.heights.export.columns import ExportOptions
 from surveyheights.heights.export.writing import write_csv
 from surveyheights.heights.fitting import fit_model
-from surveyheights.heights.streaming import made_ahead
 from surveyheights.heights.transform import transform
 from surveyheights.points.reading import make_points
 from surveyheights.points.systems import LOCAL_GRID
@@ -28,10 +28,3 @@ def test_a_file_rounds_as_the_report_does(values, decimals):
     write_csv([replace(heights, height=np.array(values))], written, options)
     column = Column("", values, decimals)
     assert written.getvalue().decode().split() == [column.text(row) for row in range(len(values))]
-
-
-def test_reading_ahead_keeps_the_order_and_stops_when_left():
-    source = iter(range(1, 1000))
-    with made_ahead(source, 5) as items:
-        assert [next(items) for _ in range(10)] == list(range(1, 11))
-    assert next(source) <= 16

@@ -10,8 +10,9 @@ from surveyheights.jobs.solution import rank, solve
 from surveyheights.reports.document import Table
 from surveyheights.reports.job_tables import comparison_table
 
-from .job_options import add_job_options, job_from, not_blank
+from .job_options import add_job_options, job_from
 from .job_outputs import write_outputs
+from .options import not_blank
 from .outcome import Outcome
 from .progress_bar import terminal_progress
 

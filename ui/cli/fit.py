@@ -14,8 +14,9 @@ from surveyheights.reports.document import Table
 from surveyheights.reports.job_tables import residual_table
 from surveyheights.surfaces.registry import SURFACES
 
-from .job_options import add_job_options, job_from, not_blank
+from .job_options import add_job_options, job_from
 from .job_outputs import write_outputs
+from .options import not_blank
 from .outcome import Outcome
 from .progress_bar import terminal_progress
 

@@ -10,7 +10,7 @@ from surveyheights.phrases import listed
 from surveyheights.points.marks import MarkRole
 from surveyheights.points.reading import read_control_and_points
 
-from .options import add_names_option, add_reading_options, chosen_system, read_options
+from .options import add_names_option, add_reading_options, chosen_system, not_blank, read_options
 from .report_option import add_report_option
 
 _DETAILS = {
@@ -61,13 +61,6 @@ def job_from(arguments: argparse.Namespace) -> Job:
         convert_datum=arguments.convert_datum,
         details=JobDetails(**{name: getattr(arguments, flag) for flag, name in _DETAILS.items()}),
     )
-
-
-def not_blank(text: str) -> str:
-    """A script's unset variable must not pass for leaving the flag out."""
-    if not text.strip():
-        raise argparse.ArgumentTypeError("it is empty")
-    return text.strip()
 
 
 def _tolerance(text: str) -> float:

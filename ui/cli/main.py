@@ -29,21 +29,38 @@ COMMANDS = {
     "gravimetric": "compute a local geoid from gravity",
     "adjust3d": "adjust a geocentric network",
 }
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 _INTERRUPTED = 130
 _BROKEN_PIPE = 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand and return the exit status."""
-    words = list(sys.argv[1:] if argv is None else argv)
-    if argv is None:
-        # Collecting every imported module's objects on the way out takes a tenth of a second.
-        atexit.register(gc.freeze)
+    if argv is not None:
+        return _run(list(argv), is_whole_process=False)
+    # Loading the libraries makes far more objects than any job does, and none is rubbish.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    finished: list[int] = []
+    atexit.register(_leave_at_once, finished)
+    finished.append(_run(sys.argv[1:], is_whole_process=True))
+    return finished[0]
+
+
+def _leave_at_once(finished: list[int]) -> None:
+    """Runs after the libraries' own exit handlers. Unloading them is a tenth of a small job."""
+    if finished:
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
+        os._exit(finished[0])
+
+
+def _run(words: list[str], *, is_whole_process: bool) -> int:
     for stream in (sys.stdout, sys.stderr):
         # Redirected output on Windows would otherwise be in a code page that lacks σ and ξ.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     arguments = _parser(words[0] if words else "").parse_args(_with_roles_joined(words))
+    arguments.command_line = words if is_whole_process else None
     try:
         return _show(arguments.run(arguments), as_json=arguments.json)
     except RefusedError as refusal:

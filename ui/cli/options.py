@@ -1,9 +1,15 @@
-"""The flags that say how to read a file, shared by every subcommand that reads one."""
+"""The flags that say how to read a file, shared by every subcommand that reads one.
+
+Reading flags loads no large library, NumPy included.
+"""
 
 import argparse
+from typing import TYPE_CHECKING
 
 from surveyheights.points.options import SEPARATORS, ReadOptions
-from surveyheights.points.systems import CoordinateSystem, parse_system
+
+if TYPE_CHECKING:
+    from surveyheights.points.systems import CoordinateSystem
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
 _UNITS = ("m", "ft", "usft")
@@ -52,8 +58,10 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
     )
 
 
-def chosen_system(arguments: argparse.Namespace) -> CoordinateSystem | None:
+def chosen_system(arguments: argparse.Namespace) -> "CoordinateSystem | None":
     """The system named by --crs, or None if it was left out."""
+    from surveyheights.points.systems import parse_system
+
     return None if arguments.crs is None else parse_system(arguments.crs)
 
 
@@ -72,6 +80,13 @@ def name_list(text: str) -> list[str]:
 def role_list(text: str) -> tuple[str, ...]:
     """The roles in "name,-,easting". An empty one keeps its place."""
     return tuple(role.strip() for role in text.split(","))
+
+
+def not_blank(text: str) -> str:
+    """A script's unset variable must not pass for leaving the flag out."""
+    if not text.strip():
+        raise argparse.ArgumentTypeError("it is empty")
+    return text.strip()
 
 
 def _separator(text: str) -> str:

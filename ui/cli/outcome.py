@@ -4,22 +4,21 @@ import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from surveyheights.reports.document import Facts, Table
+if TYPE_CHECKING:
+    from surveyheights.reports.document import Facts, Table
 
 DONE = 0
 REFUSED = 2
 SOME_POINTS_BLANK = 3
 
-Summary = list[str | Facts | Table]
+Summary = list["str | Facts | Table"]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    summary: Sequence[str | Facts | Table]
+    summary: Sequence["str | Facts | Table"]
     """Lines and tables for a person to read."""
     data: Mapping[str, Any] = field(default_factory=dict)
     """The keys for --json. NaN becomes null, and `warnings` is added."""
@@ -38,17 +37,21 @@ def records(**columns: Any) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _as_text(part: str | Facts | Table) -> str:
+def _as_text(part: "str | Facts | Table") -> str:
+    if isinstance(part, str):
+        return part
+    from surveyheights.reports.document import Facts
+
     if isinstance(part, Facts):
         return "\n".join(f"{label}: {value}" for label, value in part.rows)
-    return part if isinstance(part, str) else _aligned(part)
+    return _aligned(part)
 
 
 def _plain(value: Any) -> Any:
     # A large network has millions of these, and the tests below are slow.
     if type(value) in (str, bool, int) or (type(value) is float and math.isfinite(value)):
         return value
-    if isinstance(value, np.ndarray | np.generic):
+    if hasattr(value, "tolist"):  # NumPy's arrays and scalars.
         value = value.tolist()
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
@@ -57,7 +60,7 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _aligned(table: Table) -> str:
+def _aligned(table: "Table") -> str:
     columns = []
     for column in table.columns:
         cells = [column.heading, *(column.text(row) for row in range(len(table)))]

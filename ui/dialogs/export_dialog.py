@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QListWidget, QListWidgetItem, QSpinBox, QWidget
 
 from surveyheights.errors import RefusedError
+from surveyheights.heights.export import MOST_DECIMALS
 from surveyheights.heights.export.columns import (
     CAD_KEYS,
     CAD_PRESET,
-    MOST_DECIMALS,
     STANDARD,
     ExportOptions,
     column_choices,

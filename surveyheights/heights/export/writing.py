@@ -22,6 +22,7 @@ from .workbook import write_workbook
 
 if TYPE_CHECKING:
     import polars as pl
+    from typing_extensions import Buffer
 
 _BLOCK_ROWS = 32_768
 _NEARLY_A_HALF = 0.4999
@@ -69,26 +70,33 @@ def write_heights(
 
 
 def write_csv(
-    blocks: Iterable[Heights], stream: IO[bytes], options: ExportOptions, separator: str = ","
+    blocks: Iterable[Heights],
+    stream: IO[bytes],
+    options: ExportOptions,
+    separator: str = ",",
+    *,
+    continues: bool = False,
 ) -> None:
+    """Rows that continue a file have no mark of their encoding and no headings."""
     import polars as pl
 
-    if options.for_excel:
+    def write(columns: Iterable[pl.Series]) -> None:
+        # Not straight to the file, so that a full disk is Python's own error, with its number.
+        text = _Pieces()
+        pl.DataFrame({str(index): cells for index, cells in enumerate(columns)}).write_csv(
+            text,
+            include_header=False,
+            separator=separator,
+            line_terminator="\r\n" if options.for_excel else "\n",
+        )
+        stream.writelines(text.pieces)
+
+    if options.for_excel and not continues:
         stream.write(codecs.BOM_UTF8)
     for number, columns in enumerate(_column_blocks(blocks, options)):
-        rows = [[_as_cells(column) for column in columns]]
-        if number == 0 and options.headings:
-            rows.insert(0, [_never_a_formula(pl.Series([column.heading])) for column in columns])
-        for cells in rows:
-            # Through a buffer, so that a full disk is Python's own error, with its number.
-            buffer = io.BytesIO()
-            pl.DataFrame({str(index): column for index, column in enumerate(cells)}).write_csv(
-                buffer,
-                include_header=False,
-                separator=separator,
-                line_terminator="\r\n" if options.for_excel else "\n",
-            )
-            stream.write(buffer.getbuffer())
+        if number == 0 and options.headings and not continues:
+            write(_never_a_formula(pl.Series([column.heading])) for column in columns)
+        write(map(_as_cells, columns))
 
 
 def clipboard_text(heights: Heights, options: ExportOptions = STANDARD) -> str:
@@ -140,6 +148,17 @@ def _column_blocks(
     for heights in blocks:
         yield export_columns(heights, options, count)
         count += len(heights.points)
+
+
+class _Pieces(io.BytesIO):
+    """Keeps what is written as it comes. A growing buffer would copy it again and again."""
+
+    def __init__(self) -> None:
+        self.pieces: list[bytes] = []
+
+    def write(self, piece: "Buffer", /) -> int:
+        self.pieces.append(bytes(piece))
+        return len(self.pieces[-1])
 
 
 def _as_cells(column: ExportColumn) -> "pl.Series":
