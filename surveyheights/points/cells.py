@@ -89,10 +89,11 @@ def parse_numbers(cells: "pl.Series", notation: Notation) -> Parsed:
     """Read a column, allowing for thousands separators, a true minus and invisible marks."""
     import polars as pl
 
-    if notation.decimal_mark == ".":
-        values = cells.cast(pl.Float64, strict=False).to_numpy(writable=True)
-    else:
-        values = np.full(len(cells), np.nan)
+    # Among decimal commas a point may group thousands, so its cell is left to the careful way.
+    usual = (
+        cells if notation.decimal_mark == "." else cells.str.replace_many([",", "."], [".", ","])
+    )
+    values = usual.cast(pl.Float64, strict=False).to_numpy(writable=True)
     rows = np.flatnonzero(~np.isfinite(values))
     if not rows.size:
         return Parsed(values, {})

@@ -4,6 +4,8 @@ import csv
 import io
 from zipfile import ZipFile
 
+import numpy as np
+import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -22,6 +24,7 @@ from support.survey_text import (
 
 from surveyheights.errors import RefusedError
 from surveyheights.points import decoding
+from surveyheights.points.cells import Notation, parse_numbers
 from surveyheights.points.options import QuestionError
 
 CLEAN = written()
@@ -341,3 +344,20 @@ def test_the_size_of_a_block_changes_nothing(monkeypatch, form):
     whole = control(text)
     monkeypatch.setattr(decoding, "BLOCK_CHARACTERS", 300)
     assert control(text).marks == whole.marks
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [
+        ("12,5", 12.5),
+        ("-,5", -0.5),
+        ("1,5E2", 150),
+        ("12", 12),
+        ("1.234,5", 1234.5),
+        *((cell, np.nan) for cell in ("1.234", "12.5", "1,234,567", "1,2.3", "inf", ",")),
+    ],
+)
+def test_among_decimal_commas_a_point_is_never_the_decimal_mark(cell, value):
+    parsed = parse_numbers(pl.Series([cell]), Notation(","))
+    np.testing.assert_array_equal(parsed.values, [value])
+    assert bool(parsed.faults) == np.isnan(value)
