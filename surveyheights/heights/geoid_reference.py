@@ -1,10 +1,11 @@
 """How a job names a geoid, so that it finds the very same one again or none at all."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import RefusedError
-from ..geoids.catalogue import KNOWN_MODELS
+from ..geoids.catalogue import KNOWN_MODELS, available_geoids, uncertainty_file
 from ..geoids.model import Geoid, GeoidInfo, Interpolation
 from .geoid_choice import open_geoid
 
@@ -70,6 +71,15 @@ class GeoidReference:
                 source=path.name,
             )
         return moved
+
+    @property
+    def paths(self) -> list[str]:
+        """Its file and its uncertainties' file on this computer. Neither is opened."""
+        files = [Path(self.name)] if Path(self.name).is_absolute() else []
+        # A library that cannot be listed must not stop a job from being saved.
+        with suppress(RefusedError):
+            files += [each.path for each in available_geoids() if each.key == self.name]
+        return [str(path) for file in files for path in (file, uncertainty_file(file)) if path]
 
     @property
     def file_name(self) -> str | None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from ..details import JobDetails
@@ -52,4 +51,4 @@ class Job:
         """The files that the job was made from, which no output may overwrite."""
         sources = [self.control.source, self.points.source if self.points else None]
         paths = [source.path for source in sources if source and source.path]
-        return paths + [geoid.name for geoid in self.geoids if Path(geoid.name).is_absolute()]
+        return paths + [path for geoid in self.geoids for path in geoid.paths]

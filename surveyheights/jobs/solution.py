@@ -56,13 +56,6 @@ class Solution:
         return self.fit.control_datum
 
     @property
-    def input_paths(self) -> list[str]:
-        """The job's files and its geoid's, wherever they are kept. No output may replace one."""
-        geoid = self.model.geoid
-        sources = [geoid.info.source, geoid.info.uncertainty_source] if geoid else []
-        return [*self.job.input_paths, *(each.path for each in sources if each and each.path)]
-
-    @property
     def candidate(self) -> Candidate | None:
         """The model's own entry in the ranking."""
         return self.ranking.candidate_for(self.job) if self.ranking else None

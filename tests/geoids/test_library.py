@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from support import geoid_grids as grids
 from support.geoid_grids import patch, patch_file, places, write_tiff
@@ -8,6 +10,8 @@ from surveyheights.geoids.library import add_geoid, state_model
 from surveyheights.geoids.listing import catalogue_entries
 from surveyheights.geoids.opening import open_grid_geoid
 from surveyheights.heights.geoid_reference import GeoidReference
+from surveyheights.jobs.job import Job
+from surveyheights.jobs.job_file import save_job
 
 
 def kept():
@@ -51,6 +55,21 @@ def test_a_model_that_is_not_installed_says_how_to_get_it():
 @pytest.mark.parametrize(("datum", "first"), [("GDA2020", "ausgeoid2020"), ("GDA94", "ausgeoid09")])
 def test_the_matching_ausgeoid_is_listed_first(datum, first):
     assert catalogue_entries(datum)[0].key == first
+
+
+@pytest.mark.parametrize("from_library", [True, False])
+@pytest.mark.parametrize("role", ["geoid", "compared"])
+def test_a_job_protects_each_geoid_and_its_uncertainties(tmp_path, from_library, role):
+    grid = patch_file(tmp_path, ".gsb", "AUSGeoid2020_20180201")
+    second = shutil.copy(grid, tmp_path / "AUSGeoid2020_20180201_error.gsb")
+    if from_library:
+        add_geoid(grid)
+    reference = GeoidReference.to("ausgeoid2020" if from_library else grid)
+    job = Job(geoid=reference) if role == "geoid" else Job(compared=(reference,))
+    folder = library_folder() / "ausgeoid2020" if from_library else tmp_path
+    for output in (folder / grid.name, folder / second.name):
+        with pytest.raises(RefusedError, match="never overwritten"):
+            save_job(job, output)
 
 
 def test_an_added_model_outlives_its_original(tmp_path, run):

@@ -23,7 +23,7 @@ def _refuse_table_name(path: Path) -> None:
 def write_outputs(solution: Solution, *, job: Path | None, report: Path | None) -> list[str]:
     """Write the job and the report where asked, and say so."""
     said = []
-    inputs = solution.input_paths
+    inputs = solution.job.input_paths
     with ExitStack() as staged:
         if job:
             refuse_overwriting(job, [*inputs, report])

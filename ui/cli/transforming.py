@@ -188,7 +188,7 @@ def _base_station(
 
 
 def _refuse_overwriting(arguments: argparse.Namespace, solution: Solution) -> None:
-    inputs = [arguments.points, arguments.job, *solution.input_paths]
+    inputs = [arguments.points, arguments.job, *solution.job.input_paths]
     for output in filter(None, [arguments.output, arguments.report]):
         refuse_overwriting(output, inputs)
         inputs.append(output)
