@@ -56,8 +56,8 @@ def read_blocks(
 ) -> Generator[InputTable]:
     """The file in blocks of some tens of thousands of rows, all understood in the same way.
 
-    The checksum takes a pass through the whole file. After a text file's first block, those that
-    end before the fraction `skip_to` are left out.
+    Without `checksum`, which takes a pass through the whole file, the source is only named. After
+    a text file's first block, those that end before the fraction `skip_to` are left out.
     """
     count = 0
     with closing(_blocks(source, layout, options, system, skip_to, checksum=checksum)) as blocks:

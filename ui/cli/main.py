@@ -8,6 +8,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 from surveyheights import __version__
 from surveyheights.errors import RefusedError
@@ -40,6 +41,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _run(list(argv), is_whole_process=False)
     # Loading the libraries makes far more objects than any job does, and none is rubbish.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    if isinstance(getattr(sys.stdout, "buffer", None), io.RawIOBase):
+        # Unbuffered, as PYTHONUNBUFFERED makes it, what a full disk will not take is lost unseen.
+        sys.stdout = open(sys.stdout.fileno(), "w", closefd=False)  # noqa: SIM115
     finished: list[int] = []
     atexit.register(_leave_at_once, finished)
     finished.append(_run(sys.argv[1:], is_whole_process=True))
@@ -50,7 +54,9 @@ def _leave_at_once(finished: list[int]) -> None:
     """Runs after the libraries' own exit handlers. Unloading them is a tenth of a small job."""
     if finished:
         for stream in filter(None, (sys.stdout, sys.stderr)):
-            stream.flush()
+            # All was flushed as it was written, and a failure was reported then.
+            with suppress(OSError):
+                stream.flush()
         os._exit(finished[0])
 
 

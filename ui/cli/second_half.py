@@ -34,6 +34,7 @@ class SecondHalf:
         self._process = process
         self._rows = rows
         self._is_accepted = False
+        self.is_dismissed = False
 
     def accept(self, fingerprint: str) -> list[Any] | None:
         """Wait for it. Its blocks' records, if it finished and met this same block."""
@@ -45,8 +46,14 @@ class SecondHalf:
                 self._is_accepted = True
                 self._process.kill()
                 return list(records)
-        self._rows.close()
+        self.dismiss()
         return None
+
+    def dismiss(self) -> None:
+        """Stop it, and free the space that its rows took."""
+        self._process.kill()
+        self._rows.close()
+        self.is_dismissed = True
 
     def append_to(self, output: Path) -> None:
         """Add its rows, if they were accepted."""
@@ -54,6 +61,11 @@ class SecondHalf:
             self._rows.seek(0)
             with output.open("ab") as stream:
                 shutil.copyfileobj(self._rows, stream, 1_000_000)
+
+
+def stop_if_abandoned() -> None:
+    """In the helper. This is a broken pipe if the process that started it has been killed."""
+    print(file=sys.stderr, flush=True)
 
 
 def hand_over(fingerprint: str, records: list[Any]) -> None:

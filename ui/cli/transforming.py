@@ -22,7 +22,7 @@ from surveyheights.heights.export.columns import (
     ExportOptions,
     export_columns,
 )
-from surveyheights.heights.export.writing import export_notes, write_csv, write_heights
+from surveyheights.heights.export.writing import export_notes, write_csv
 from surveyheights.heights.geoid_reference import GeoidReference
 from surveyheights.heights.height_datum import LOCAL_DATUM
 from surveyheights.heights.model import NO_SURFACE
@@ -39,7 +39,7 @@ from surveyheights.points.positions import JobPlace
 from surveyheights.points.reading import stream_points
 from surveyheights.progress import Progress, no_progress
 
-from .halves import own_blocks, print_second_half
+from .halves import print_second_half, shared_progress, write_both_halves
 from .options import chosen_system, read_options
 from .outcome import DONE, SOME_POINTS_BLANK, Outcome
 from .progress_bar import terminal_progress
@@ -56,17 +56,13 @@ def transform_file(arguments: argparse.Namespace, helper: SecondHalf | None) -> 
     # Every output is staged until all are whole, so that a refusal touches none of them.
     with ExitStack() as staged:
         with terminal_progress() as progress, closing(_blocks(arguments, job)) as blocks:
-            solution, stream = _begin(
-                arguments, job, blocks, _of_own_half(progress) if helper else progress
-            )
+            solution, stream = _begin(arguments, job, blocks, shared_progress(progress, helper))
             _refuse_overwriting(arguments, solution)
             report = arguments.report and staged.enter_context(replacing(arguments.report))
             options = _export_options(arguments, solution, stream)
             if arguments.output:
                 output = staged.enter_context(replacing(arguments.output))
-                write_heights(own_blocks(stream, helper, options), output, options, solution.model)
-                if helper:
-                    helper.append_to(output)
+                write_both_halves(stream, helper, output, options, solution.model)
             elif arguments.json:
                 listed = _listed(stream)
             else:
@@ -90,11 +86,6 @@ def transform_second_half(arguments: argparse.Namespace) -> Outcome:
         solution, stream = _begin(arguments, job, blocks, no_progress)
         print_second_half(stream, _export_options(arguments, solution, stream))
     return Outcome([])
-
-
-def _of_own_half(progress: Progress) -> Progress:
-    """The helper keeps about the same pace, but its count is not known until it ends."""
-    return lambda fraction, _: progress(min(fraction / HALF, 1.0), "both halves of the file")
 
 
 def _departures_from_job(arguments: argparse.Namespace, job: Job, heights: Heights) -> list[str]:

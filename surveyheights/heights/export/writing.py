@@ -60,13 +60,17 @@ def write_heights(
     extension = path.suffix.lower()
     if extension in _MISLEADING_EXTENSIONS:
         raise RefusedError(f"heights cannot be saved as {extension}. Use .csv, .xlsx or .dxf.")
-    if extension == ".xlsx":
-        write_workbook(_column_blocks(blocks, options), path, headings=options.headings)
-    elif extension == ".dxf":
-        write_drawing(blocks, path, options, model)
-    else:
+    if is_csv(path):
         with path.open("wb") as stream:
             write_csv(blocks, stream, options)
+    elif extension == ".xlsx":
+        write_workbook(_column_blocks(blocks, options), path, headings=options.headings)
+    else:
+        write_drawing(blocks, path, options, model)
+
+
+def is_csv(path: Path) -> bool:
+    return path.suffix.lower() not in (".xlsx", ".dxf")
 
 
 def write_csv(

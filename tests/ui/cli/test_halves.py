@@ -145,6 +145,54 @@ def test_nothing_is_lost_if_the_helper(both_ways, mishap):
     assert (helper, result.json["count"]) == (fate, ROWS)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="limits another process's files")
+def test_a_helper_whose_last_figures_do_not_fit_is_not_believed(
+    both_ways, tmp_path, user_home, monkeypatch
+):
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    measure = """
+append_to = second_half.SecondHalf.append_to
+def measured(helper, output):
+    pathlib.Path("size").write_text(str(helper._rows.seek(0, 2)))
+    append_to(helper, output)
+second_half.SecondHalf.append_to = measured"""
+    assert both_ways(rows(), mishap=measure)[0] == "2 blocks"
+    room = int((tmp_path / "size").read_text()) - 5
+    limit = f"resource.prlimit(pid, resource.RLIMIT_FSIZE, ({room}, {room}))"
+    mishap = f"import resource; second_half._divide_cores = lambda pid: {limit}"
+    assert both_ways(rows(), mishap=mishap)[0] == "unused"
+    assert not (user_home / "errors.log").exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="limits the size of files")
+def test_printed_heights_that_do_not_fit_are_refused(samples, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    mishap = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))"
+    words = ["transform", samples / "wa_grid_points.csv", "--crs", "MGA94/50", "--geoid", "egm96"]
+    with (tmp_path / "printed.csv").open("wb") as printed:
+        command = [sys.executable, "-c", SCRIPT.format(mishap=mishap), *words]
+        result = subprocess.run(command, stdout=printed, stderr=subprocess.PIPE, encoding="utf-8")
+    assert result.returncode == 2
+    assert result.stderr == "surveyheights: the heights could not be written: File too large.\n"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="makes a link")
+def test_rows_are_never_appended_to_a_drawing_behind_a_link(both_ways, tmp_path):
+    (tmp_path / "out.csv").symlink_to("drawing.dxf")
+    assert both_ways(rows()[:100])[0] == "not asked"
+    assert (tmp_path / "drawing.dxf").read_text().split()[-1] == "EOF"
+
+
+def test_an_abandoned_helper_writes_no_more(both_ways, tmp_path):
+    both_ways(rows())
+    words = ["transform", second_half.FLAG, "points.csv", "--job", "job.shjob"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-m", "surveyheights", *words], **pipes) as helper:
+        helper.stderr.close()
+        assert helper.stdout.read() == b""
+
+
 def test_only_a_long_text_file_that_is_saved_as_text_is_shared(tmp_path, monkeypatch):
     monkeypatch.setattr(second_half, "_cores", lambda: 2)
     monkeypatch.setattr(second_half, "SHORTEST_BYTES", 5)
