@@ -141,7 +141,7 @@ def transform(
         variance = variance + np.nan_to_num(points.sd) ** 2
 
     height = points.height + separation if points.is_levelled else points.height - separation
-    unread = points.problems.astype(np.bool_)
+    unread = points.has_problem
     blank = unread | ~np.isfinite(height)
     extrapolated = estimate.extrapolated & ~blank
     flags = estimate.gaps

@@ -40,6 +40,12 @@ class Points:
     def __len__(self) -> int:
         return len(self.x)
 
+    @property
+    def has_problem(self) -> BoolArray:
+        is_one_shared_cell = self.problems.strides == (0,)
+        found = self.problems[: 1 if is_one_shared_cell else None].astype(np.bool_)
+        return np.full(len(self), found)
+
     def name(self, row: int) -> str:
         """The point's name, or its row number from 1 if the file has no names."""
         if "name" not in self.roles:

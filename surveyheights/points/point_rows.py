@@ -73,6 +73,9 @@ def _refuse_second_table(table: InputTable, unread: list[int]) -> None:
 
 
 def problems_of(count: int, faults: dict[int, str]) -> TextArray:
+    if not faults:
+        # One shared cell, which `Points.has_problem` can see at a glance.
+        return np.broadcast_to(np.array("", dtype=object), count)
     problems = np.empty(count, dtype=object)
     problems.fill("")
     problems[list(faults)] = list(faults.values())
@@ -92,6 +95,8 @@ def dummy_heights(written: FloatArray, label: str) -> dict[int, str]:
     rows = np.flatnonzero(
         (size >= min(map(abs, _DUMMY_HEIGHTS))) & (size <= max(_DUMMY_HEIGHTS) + 1)
     )
+    if not rows.size:
+        return {}
     rows = rows[np.isin(written[rows].round(4), _DUMMY_HEIGHTS)]
     return {row: f"the {label} {written[row]:.10g} is a dummy value" for row in rows.tolist()}
 

@@ -35,8 +35,7 @@ def as_columns(
     while cells.width > max(headed, 1) and (cells[:, -1].str.strip_chars(PADDING) == "").all():
         cells = cells[:, :-1]
     unwanted = [] if is_plain else _rows_equal_to(cells, [""] * cells.width)
-    # The first cells of a plain block have no padding before them.
-    if headings and (not is_plain or cells.to_series().str.starts_with(headings[0]).any()):
+    if headings and (not is_plain or _may_start_with(cells.to_series(), headings[0])):
         unwanted += _rows_equal_to(cells, list(headings))
     if not unwanted:
         return cells, rows
@@ -81,6 +80,11 @@ def _widened(cells: pl.DataFrame, width: int, name: str) -> pl.DataFrame:
     _refuse_sparse(cells.height, width, name)
     blanks = [pl.lit("").alias(str(index)) for index in range(cells.width, width)]
     return cells.with_columns(blanks) if blanks else cells
+
+
+def _may_start_with(first_cells: pl.Series, text: str) -> bool:
+    """For a plain block, whose first cells have no padding before them."""
+    return str(first_cells.min())[: len(text)] <= text <= str(first_cells.max())
 
 
 def _rows_equal_to(cells: pl.DataFrame, texts: list[str]) -> list[int]:

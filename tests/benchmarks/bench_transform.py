@@ -94,6 +94,12 @@ def show(case, runs, peer_runs, processes=1):
     )
 
 
+def processor_ticks():
+    """Those used here, and those that a virtual machine's host gave to others instead."""
+    user, nice, system, *_, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
+    return np.array([user + nice + system, stolen])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ten-million", action="store_true")
@@ -107,16 +113,19 @@ def main():
         ours, theirs, alone = [], [], []
         cores = os.sched_getaffinity(0)
         one_core, processes = ["taskset", "-c", str(min(cores))], min(len(cores), 2)
+        ticks = processor_ticks()
         for _ in range(RUNS):
             ours.append(transform(folder, MILLION))
             alone.append(transform(folder, MILLION, "alone.csv", one_core))
             theirs.append(
                 measure(["cct", "-t", "0", "-o", "cct.txt", *PIPELINE, "points.txt"], folder)
             )
+        used, stolen = processor_ticks() - ticks
         with (folder / "cct.txt").open() as lines:
             assert sum(not line.startswith("#") for line in lines) == MILLION
         assert filecmp.cmp(folder / "out.csv", folder / "alone.csv", shallow=False)
         print(f"{RUNS} runs in turn. Wanted: at most 0.50 of cct's time, and under 600 MB.")
+        print(f"The host withheld {stolen / (used + stolen):.0%} of the processor time asked for.")
         print(f"cct: median {median(taken for taken, _ in theirs):.2f} s")
         show("1,000,000 points", ours, theirs, processes)
         show("on one core", alone, theirs)

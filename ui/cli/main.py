@@ -13,7 +13,6 @@ from contextlib import suppress
 from surveyheights import __version__
 from surveyheights.errors import RefusedError
 
-from ..error_log import log_unexpected
 from .outcome import REFUSED, Outcome
 
 # Each is a module here with add_arguments(parser) and run(arguments) -> Outcome.
@@ -78,6 +77,8 @@ def _run(words: list[str], *, is_whole_process: bool) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
     except Exception as error:
+        from ..error_log import log_unexpected
+
         print(f"surveyheights: {log_unexpected(error)}", file=sys.stderr)
     return REFUSED
 

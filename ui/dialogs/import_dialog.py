@@ -88,7 +88,7 @@ def import_points(
 
     def attempt(table: InputTable, system: CoordinateSystem | None) -> Trial:
         points = reading.points_from(table, system, job)
-        faulty = [bool(problem) for problem in points.problems]
+        faulty = points.has_problem.tolist()
         notes = points.notes
         if any(faulty):
             first = faulty.index(True)
