@@ -13,6 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
+from surveyheights.bundled import resource_path
+from surveyheights.geoids.formats.raster import opened
 from surveyheights.geoids.grid import GeoidGrid
 from surveyheights.geoids.opening import open_grid_geoid
 from surveyheights.geoids.writing import write_grid
@@ -71,6 +73,8 @@ def peak_megabytes():
 def national_case(path, case):
     # Loads the libraries, which are not the grid's doing.
     open_grid_geoid("egm96").separation(np.zeros(1), np.zeros(1))
+    with opened(resource_path("geoids", "egm96_15.tif"), "GTiff") as dataset:
+        dataset.read(1, window=((0, 1), (0, 1)))
     before = peak_megabytes()
     opening = timed(open_grid_geoid, [(path,)])
     geoid = open_grid_geoid(path)
