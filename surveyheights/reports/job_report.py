@@ -75,6 +75,9 @@ def _summary(solution: Solution, heights: Heights | None, field: MapField | None
     if fit.control.marks or heights:
         points = heights.points if heights else None
         blocks.append(job_figures.job_map(fit.control, fit, points, field))
+    if heights and (mapped := len(heights.points)) < heights.tally.points:
+        whole = f"{heights.tally.points:,} points"
+        blocks.append(Paragraph(f"The map shows only the first {mapped:,} of the {whole}."))
     warnings = solution.warnings_with(heights)
     blocks.append(Warnings(warnings) if warnings else Paragraph("There are no warnings."))
     return Section("Summary", blocks)

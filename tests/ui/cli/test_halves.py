@@ -1,5 +1,6 @@
 """A long file shared between two processes must come out just as it does from one."""
 
+import re
 import subprocess
 import sys
 
@@ -107,7 +108,7 @@ def test_other_forms_and_flags(both_ways, name, encoding, flags):
 def test_the_report_covers_both_halves_and_has_the_checksum(both_ways, tmp_path, qapp):
     assert both_ways(rows(), "--report", "r.pdf")[0] == "2 blocks"
     text = "".join(page.extract_text() for page in PdfReader(tmp_path / "r.pdf").pages)
-    assert f"{ROWS:,}" in text
+    assert re.search(rf"map shows only the first [\d,]+ of the {ROWS:,} points", text)
     assert SourceFile.of(tmp_path / "points.csv").sha256 in "".join(text.split())
 
 

@@ -178,6 +178,7 @@ def test_report(transform, wa_points, tmp_path, qapp):
     assert transform(wa_points, "--report", tmp_path / "r.pdf").status == 0
     text = "".join(page.extract_text() for page in PdfReader(tmp_path / "r.pdf").pages)
     assert all(height in text for height in PUBLISHED)
+    assert "map shows only" not in text
 
 
 def test_inputs_are_never_overwritten(transform, wa_points, job, tmp_path):
