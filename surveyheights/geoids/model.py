@@ -42,6 +42,11 @@ class GeoidInfo:
     def gives_ahd(self) -> bool:
         return self.height_datum.startswith("AHD")
 
+    @property
+    def paths(self) -> list[str]:
+        """The files that it was read from, which no output may overwrite."""
+        return [each.path for each in (self.source, self.uncertainty_source) if each and each.path]
+
 
 class Geoid(ABC):
     """Latitudes and longitudes are in degrees, as one-dimensional arrays, and may hold NaN."""

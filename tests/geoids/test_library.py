@@ -67,7 +67,9 @@ def test_a_job_protects_each_geoid_and_its_uncertainties(tmp_path, from_library,
     reference = GeoidReference.to("ausgeoid2020" if from_library else grid)
     job = Job(geoid=reference) if role == "geoid" else Job(compared=(reference,))
     folder = library_folder() / "ausgeoid2020" if from_library else tmp_path
-    for output in (folder / grid.name, folder / second.name):
+    outputs = [folder / grid.name, folder / second.name]
+    assert reference.open().info.paths == [str(output.resolve()) for output in outputs]
+    for output in outputs:
         with pytest.raises(RefusedError, match="never overwritten"):
             save_job(job, output)
 

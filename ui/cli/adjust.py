@@ -87,8 +87,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     pairs = [_pair(network, names) for names in arguments.between]
     result = adjust_heights(network, geoid)
     if arguments.report:
-        geoid_path = geoid.info.source.path if geoid else None
-        inputs = [arguments.stations, arguments.observations, geoid_path]
+        inputs = [arguments.stations, arguments.observations, *(geoid.info.paths if geoid else ())]
         write_report(height_network_report(result, JobDetails()), arguments.report, inputs)
     warnings = [*result.warnings, *_on_idle_flags(arguments)]
     if arguments.json:

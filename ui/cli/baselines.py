@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         notes=(*control.notes, *notes),
     )
     if arguments.report:
-        inputs = [arguments.control, arguments.lines, geoid.info.source.path]
+        inputs = [arguments.control, arguments.lines, *geoid.info.paths]
         write_report(
             report.bad_mark_report(views, JobDetails(), geoid.info.source), arguments.report, inputs
         )

@@ -133,8 +133,8 @@ class BadMarkWindow(ToolWindow):
         return report.bad_mark_report(self.views, self.host.details, self._geoid.info.source)
 
     def input_paths(self) -> list[str]:
-        geoid_path = self._geoid.info.source.path if self._geoid else None
-        return [*super().input_paths(), *self._lines_path, *filter(None, [geoid_path])]
+        geoid_paths = self._geoid.info.paths if self._geoid else []
+        return [*super().input_paths(), *self._lines_path, *geoid_paths]
 
     def _list_geoids(self) -> None:
         """The job's geoid stands first, then the marks' own geoid heights, then the catalogue."""

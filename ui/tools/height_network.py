@@ -187,9 +187,10 @@ class HeightNetworkWindow(NetworkWindow[HeightNetwork, HeightAdjustment]):
 
     def input_paths(self) -> list[str]:
         sources = [self.current.stations_source, self.current.observations_source]
+        paths = [each.path for each in sources if each and each.path]
         if self.result and self.result.geoid:
-            sources.append(self.result.geoid.info.source)
-        return [*super().input_paths(), *(each.path for each in sources if each and each.path)]
+            paths += self.result.geoid.info.paths
+        return [*super().input_paths(), *paths]
 
     def _add_row_buttons(
         self,

@@ -38,10 +38,7 @@ def check_destination(
 ) -> GridFormat:
     """Refuse a name that cannot be used, before any long computation. Returns its format."""
     kind = format_for(path)
-    protected = list(input_paths)
-    if model.geoid:
-        sources = (model.geoid.info.source, model.geoid.info.uncertainty_source)
-        protected += [source.path for source in sources if source]
+    protected = [*input_paths, *(model.geoid.info.paths if model.geoid else ())]
     for output in (path, notes_path(path)):
         refuse_overwriting(output, protected)
     refuse_misleading_name(path)
