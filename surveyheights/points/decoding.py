@@ -132,12 +132,13 @@ def _plain_lines(stream: BinaryIO) -> bytes:
     rest = stream.read(1) + stream.readline(LONGEST_LINE + 2)
     ending = len(rest) - len(rest.removesuffix(b"\n").removesuffix(b"\r"))
     stream.seek(start)
+    if not rest.endswith(b"\n"):
+        return b""  # This is the file's last block, or part of an endless line.
     data = stream.read(BLOCK_CHARACTERS + len(rest) - ending)
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n")
-    # Without a line feed after it, this is the file's last block, or part of an endless line.
     is_plain = data.isascii() and not any(byte in data for byte in _NEEDS_CARE)
-    if data and rest.endswith(b"\n") and is_plain and _overlong_line(data, b"\n") is None:
+    if data and is_plain and _overlong_line(data, b"\n") is None:
         stream.read(ending)
         return data
     stream.seek(start)

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from surveyheights.errors import RefusedError
+from surveyheights.heights.export import is_csv
 from surveyheights.heights.export.columns import ExportOptions
-from surveyheights.heights.export.writing import is_csv, write_csv, write_heights
+from surveyheights.heights.export.writing import write_csv, write_heights
 from surveyheights.heights.model import HeightModel
 from surveyheights.heights.streaming import BlockRecord, HeightStream
 from surveyheights.heights.transform import Heights
@@ -68,7 +69,8 @@ def _own_blocks(stream: HeightStream, helper: SecondHalf) -> Iterator[Heights]:
     records = helper.accept(stream.fingerprint)
     if records is None:
         yield from stream  # It goes on from where the first half ended.
-    for record in records or ():
+        return
+    for record in records:
         stream.count(BlockRecord.from_json(record))
 
 

@@ -38,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand and return the exit status."""
     if argv is not None:
         return _run(list(argv), is_whole_process=False)
-    # Loading the libraries makes far more objects than any job does, and none is rubbish.
+    # Loading the libraries makes many objects and no rubbish, so collecting is put off.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if isinstance(getattr(sys.stdout, "buffer", None), io.RawIOBase):
         # Unbuffered, as PYTHONUNBUFFERED makes it, what a full disk will not take is lost unseen.

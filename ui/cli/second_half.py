@@ -19,6 +19,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, Final
 
+from surveyheights.heights.export import is_csv
+
 FLAG: Final = "--as-second-half"
 HALF: Final = 0.54
 """Both transform the block that reaches this fraction of the file. The helper starts later."""
@@ -76,7 +78,7 @@ def hand_over(fingerprint: str, records: list[Any]) -> None:
 
 
 def is_worth_sharing(points: Path, job: Path | None, output: Path | None) -> bool:
-    if output is None or {points.suffix.lower(), output.suffix.lower()} & {".xlsx", ".dxf"}:
+    if output is None or not (is_csv(points) and is_csv(output)):
         return False
     try:
         # A job in a pipe could not be read twice.

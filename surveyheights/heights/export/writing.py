@@ -16,6 +16,7 @@ from ...points.columns import EASTING, NORTHING
 from ...progress import Progress, no_progress
 from ..model import HeightModel
 from ..transform import Heights
+from . import is_csv
 from .columns import STANDARD, ExportColumn, ExportOptions, export_columns
 from .drawing import write_drawing
 from .workbook import write_workbook
@@ -67,10 +68,6 @@ def write_heights(
         write_workbook(_column_blocks(blocks, options), path, headings=options.headings)
     else:
         write_drawing(blocks, path, options, model)
-
-
-def is_csv(path: Path) -> bool:
-    return path.suffix.lower() not in (".xlsx", ".dxf")
 
 
 def write_csv(
