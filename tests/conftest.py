@@ -68,3 +68,13 @@ def run(capfd):
         return CommandResult(status, out, err)
 
     return run_command
+
+
+@pytest.fixture
+def told(monkeypatch):
+    """What would have been shown in message boxes."""
+    from surveyheights.ui.parts import messages
+
+    said = []
+    monkeypatch.setattr(messages, "tell", lambda parent, text, tone="info": said.append(text))
+    return said

@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
+from support.choosing import choose
 from support.survey_text import GDA2020, MGA55, ROWS, assert_same_marks, points, written
 
 from surveyheights.heights.export.writing import clipboard_text
@@ -44,12 +45,6 @@ def driven(open_dialog, steps=lambda dialog: None):
     if failures:
         raise failures[0]
     return result
-
-
-def choose(box, data):
-    box.setCurrentIndex(box.findData(data))
-    box.activated.emit(box.currentIndex())
-    wait_for_tasks()
 
 
 def test_the_preview_shows_what_was_understood(window, tmp_path):

@@ -15,20 +15,13 @@ from surveyheights.reports.document import (
     Table,
     Warnings,
 )
-from surveyheights.ui.parts import manual, messages, widgets
+from surveyheights.ui.parts import manual, widgets
 from surveyheights.ui.parts.banner import Banner
 from surveyheights.ui.parts.blocks import BlocksView
 from surveyheights.ui.printing.preview import ReportDialog
 from surveyheights.ui.tools.tool_window import ToolWindow
 
 MARKUP = "<b>A</b> &amp;"
-
-
-@pytest.fixture
-def told(monkeypatch):
-    said = []
-    monkeypatch.setattr(messages, "tell", lambda parent, text, tone="info": said.append(text))
-    return said
 
 
 def test_users_text_stays_text_in_every_block_label_and_tooltip(qtbot):

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel, QWidget
 from shiboken6 import delete
 
 from surveyheights.errors import RefusedError
-from surveyheights.ui.parts import messages, tasks
+from surveyheights.ui.parts import tasks
 from surveyheights.ui.parts.tasks import LatestTask, ProgressDialog, run_task, wait_for_tasks
 from surveyheights.ui.parts.widgets import button
 
@@ -21,13 +21,6 @@ def window(qtbot):
     made.show()
     yield made
     wait_for_tasks(cancel=True)
-
-
-@pytest.fixture
-def told(monkeypatch):
-    said = []
-    monkeypatch.setattr(messages, "tell", lambda parent, text, tone="info": said.append(text))
-    return said
 
 
 def until_cancelled(progress):

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
+from support.choosing import choose
 from support.tool_host import StandInHost
 
 from surveyheights.geoids.opening import open_grid_geoid
@@ -33,12 +34,6 @@ def window(opened):
     window.open_sample()
     wait_for_tasks()
     return window
-
-
-def choose(box, key):
-    box.setCurrentIndex(box.findData(key))
-    box.activated.emit(box.currentIndex())
-    wait_for_tasks()
 
 
 def test_the_sample_passes_into_the_job(window, qtbot):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
+from support.choosing import choose
 from support.tool_host import StandInHost
 
 from surveyheights.heights.geoid_choice import open_geoid
@@ -15,13 +16,6 @@ from surveyheights.ui.parts.tasks import wait_for_tasks
 from surveyheights.ui.tools.height_network import HeightNetworkWindow
 
 BLUNDER = 12
-
-
-@pytest.fixture
-def told(monkeypatch):
-    said = []
-    monkeypatch.setattr(messages, "tell", lambda parent, text, tone="info": said.append(text))
-    return said
 
 
 @pytest.fixture
@@ -53,12 +47,6 @@ def type_into(table, row, heading, text):
 def press(parent, text):
     (found,) = (b for b in parent.findChildren(QPushButton) if b.text().replace("&", "") == text)
     found.click()
-    wait_for_tasks()
-
-
-def choose(box, data):
-    box.setCurrentIndex(box.findData(data))
-    box.activated.emit(box.currentIndex())
     wait_for_tasks()
 
 
